@@ -111,12 +111,15 @@ _installed_python() {
     "$UV" python find --system --no-project --no-python-downloads "$PYTHON_RANGE" 2>/dev/null
 }
 
+# fingerprint FILE: a name for an environment made from this file and $PYTHON, so that
+# a change makes a new one and never disturbs a run that is under way.
+fingerprint() { { echo "$PYTHON" && cat "$1"; } | cksum | cut -d' ' -f1; }
+
 # Activate the pinned development environment. Sets $UV and $PYTHON too.
 use_dev_env() {
     find_python
-    # Named after its contents: new pins never disturb a run that is under way.
     local venv
-    venv=$CACHE/dev-$({ echo "$PYTHON" && cat "$ROOT/requirements/dev.txt"; } | cksum | cut -d' ' -f1)
+    venv=$CACHE/dev-$(fingerprint "$ROOT/requirements/dev.txt")
     once "$venv" _make_dev_env
     # For editors.
     [[ -d $ROOT/.venv && ! -L $ROOT/.venv ]] || ln -sfn "$venv" "$ROOT/.venv" 2>/dev/null || true

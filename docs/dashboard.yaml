@@ -1,0 +1,3 @@
+views:
+  - title: x
+    cards: []
