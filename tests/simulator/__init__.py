@@ -1,0 +1,1 @@
+"""The simulator against the figures and worked examples of the datasheets."""
