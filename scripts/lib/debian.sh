@@ -26,7 +26,7 @@ debian_unpack() (
         -o Dir::State::lists="$work/lists" -o Dir::State::status="$work/status"
         -o Dir::Cache="$work/cache")
     "${apt[@]}" update
-    cd "$work/cache/archives"
+    cd "$work/cache/archives" || exit
     "${apt[@]}" "$mode" -y --download-only --no-install-recommends "$@"
     for package in *.deb; do dpkg-deb -x "$package" "$folder"; done
 )
