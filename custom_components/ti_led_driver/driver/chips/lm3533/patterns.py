@@ -1,0 +1,167 @@
+"""The LM3533's low-voltage lights, which have pattern generators (7.4.9)."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import Any, override
+
+from ...ambient import Mapper
+from ...channel import Channel
+from ...chip import Chip
+from ...curves import code_for
+from ...dimmer import AutoDimmer
+from ...domains import Span
+from ...errors import RefusedError
+from ...output import BRIGHTNESS, CUSTOM_EFFECT, LightState, Pattern
+from .registers import BANKS, LOW_BANKS, FullBank, Generator
+
+PATTERN_FIELDS = ("delay", "rise", "high_time", "fall", "low_time", "low_level")
+_LOW_LEVEL = Span(0, 255)
+_GENERATORS = {key: g for key in LOW_BANKS if (g := BANKS[key].generator) is not None}
+
+
+def _nearest(pattern: Sequence[Any]) -> Pattern:
+    *times, low_level = pattern
+    codecs = [field.codec for field in _GENERATORS[LOW_BANKS[0]].times]
+    used = [
+        c.decode(c.encode(time)) or 0 for c, time in zip(codecs, times, strict=True)
+    ]
+    return (*used, round(_LOW_LEVEL.check(low_level)))
+
+
+class PatternLight(AutoDimmer):
+    """One low-voltage bank. In a pattern, the brightness is the high level."""
+
+    presets = {  # noqa: RUF012
+        "blink": _nearest((0, 0, 0.5, 0, 0.5, 0)),
+        "breathe": _nearest((0, 2.1, 0.25, 2.1, 0.5, 0)),
+        "heartbeat": _nearest((0, 0, 0.08, 0.26, 0.65, 0)),
+    }
+
+    def __init__(
+        self,
+        chip: Chip,
+        key: str,
+        banks: Sequence[FullBank],
+        channels: Sequence[Channel],
+        mapper: Mapper | None,
+    ) -> None:
+        """Take one bank, or one per colour."""
+        super().__init__(chip, key, channels, [bank.auto for bank in banks], mapper)
+        self.generators: list[Generator] = [_GENERATORS[bank.key] for bank in banks]
+
+    def set_pattern(
+        self,
+        *,
+        delay: float = 0,
+        rise: float = 0,
+        high_time: float,
+        fall: float = 0,
+        low_time: float,
+        low_level: int = 0,
+        brightness: int | None = None,
+    ) -> dict[str, float]:
+        """Run a pattern, and return the nearest times that the chip has."""
+        pattern = _nearest((delay, rise, high_time, fall, low_time, low_level))
+        state = self.state._replace(
+            on=True, auto=False, effect=CUSTOM_EFFECT, pattern=pattern
+        )
+        if brightness is not None:
+            state = state._replace(
+                brightness=round(BRIGHTNESS.check(brightness)), exact=None
+            )
+        if pattern[-1] > state.brightness:
+            raise RefusedError("low_above_high", low=pattern[-1], high=state.brightness)
+        self.change(state)
+        return dict(zip(PATTERN_FIELDS, pattern, strict=True))
+
+    @override
+    def stage(self) -> None:
+        super().stage()
+        registers, shown = self._registers, self.shown
+        pattern = self.pattern_of(shown)
+        for generator in self.generators:
+            for enable in generator.enables:
+                registers.stage(enable, pattern is not None)
+        if pattern is None:
+            return
+        for generator, low in zip(
+            self.generators, self._low_codes(shown, pattern), strict=True
+        ):
+            registers.stage(generator.low_level, low)
+            for field, time in zip(generator.times, pattern, strict=False):
+                registers.stage(field, time)
+
+    @override
+    def found(self, saved: LightState) -> LightState:
+        held, first = self._registers.held, self.generators[0]
+        if not any(enable.value(held) for enable in first.enables):
+            return self._named(super().found(saved), None)
+        # A generator overrides the mapper (Table 16).
+        state = super(AutoDimmer, self).found(saved)
+        if not state.on:
+            return state
+        times = tuple(field.value(held) for field in first.times)
+        lows = tuple(generator.low_level.value(held) for generator in self.generators)
+        expected = self.pattern_of(state)
+        if expected and (times, lows) == (
+            expected[:-1],
+            self._low_codes(state, expected),
+        ):
+            return state
+        return self._named(state, (*times, max(lows)))
+
+    @override
+    def _checked(self, pattern: tuple[Any, ...]) -> Pattern:
+        return _nearest(pattern)
+
+    @override
+    def _move(self, before: LightState, seconds: float) -> None:
+        old, new = self.pattern_of(before), self.pattern_of(self.state)
+        if old is None and new is None:
+            super()._move(before, seconds)
+            return
+        self.halt()
+        was_lit = [channel.lit for channel in self.channels]
+        if old != new or was_lit != [code > 0 for code in self.codes(self.state)]:
+            # A pattern starts with its bank. One write for all keeps colours in step.
+            for channel in self.channels:
+                self._registers.stage(channel.enable, value=False)
+            self._registers.push(*(channel.enable for channel in self.channels))
+        self._chip.apply()
+
+    def _low_codes(self, state: LightState, pattern: Pattern) -> tuple[int, ...]:
+        low = min(int(pattern[-1]), state.brightness)
+        if not low:
+            return (0,) * len(self.channels)
+        return self._codes(state._replace(brightness=low))
+
+
+class ColorLight(PatternLight):
+    """Three banks as red, green and blue. The colour is the ratio of their currents."""
+
+    colored = True
+
+    def _share(self, code: int) -> float:
+        """Return a code's share of full scale, under the curve that all three have."""
+        channel = self.channels[0]
+        return channel.milliamps(code) / channel.milliamps(255)
+
+    @override
+    def _codes(self, state: LightState) -> tuple[int, ...]:
+        full = self._share(code_for(state.brightness, 255))
+        return tuple(
+            max(self._nearest_code(full * part / 255), part == max(state.color))
+            for part in state.color
+        )
+
+    def _nearest_code(self, share: float) -> int:
+        above = bisect_left(range(255), share - 1e-12, key=self._share)
+        return min(
+            (above, max(above - 1, 0)), key=lambda c: abs(self._share(c) - share)
+        )
+
+    @override
+    def _read_back(self, state: LightState, codes: tuple[int, ...]) -> LightState:
+        full = self._share(max(codes))
+        red, green, blue = (round(255 * self._share(code) / full) for code in codes)
+        return state._replace(brightness=max(codes), color=(red, green, blue))

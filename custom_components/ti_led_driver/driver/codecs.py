@@ -1,0 +1,170 @@
+"""Translations between a field's code and a physical value."""
+
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Protocol
+
+from .domains import YES_NO, AnyOf, Domain, OneOf, Span
+from .errors import RefusedError
+
+
+class Codec[T](Protocol):
+    """Encodes with a range check; decodes a code of unknown meaning as None."""
+
+    @property
+    def domain(self) -> Domain:
+        """What `encode` accepts."""
+
+    def encode(self, value: T) -> int:
+        """Return the code, or raise `RefusedError`."""
+
+    def decode(self, code: int) -> T | None:
+        """Return the value."""
+
+
+class Bit:
+    """A boolean, with the codes for true and false."""
+
+    domain = YES_NO
+
+    def __init__(self, true: int = 1, false: int = 0, *, mask: int = -1) -> None:
+        """Take the codes. Only the bits in `mask` decide what a code means."""
+        self._true, self._false, self._mask = true, false, mask
+
+    def encode(self, value: bool) -> int:
+        """Return the code for true or false."""
+        return self._true if YES_NO.check(value) else self._false
+
+    def decode(self, code: int) -> bool:
+        """Return whether the code differs from false."""
+        return bool((code ^ self._false) & self._mask)
+
+
+class Count:
+    """An integer: the code plus `first`."""
+
+    def __init__(self, first: int, last: int, unit: str | None = None) -> None:
+        """Take the values of the lowest and the highest code."""
+        self.domain = Span(first, last, 1, unit)
+        self._first, self._last = first, last
+
+    def encode(self, value: int) -> int:
+        """Return the code."""
+        return round(self.domain.check(value)) - self._first
+
+    def decode(self, code: int) -> int:
+        """Return the value. Codes past the last one act as the last."""
+        return min(code + self._first, self._last)
+
+
+class Linear:
+    """Equal steps from the value of code 0."""
+
+    def __init__(
+        self, origin: float, step: float, codes: range, unit: str | None = None
+    ) -> None:
+        """Take the usable codes; the others act as the nearest of them."""
+        self._origin, self._step, self._codes = origin, step, codes
+        low, high = sorted((self.decode(codes[0]), self.decode(codes[-1])))
+        self.domain = Span(low, high, abs(step), unit)
+
+    def encode(self, value: float) -> int:
+        """Return the nearest code."""
+        return round((self.domain.check(value) - self._origin) / self._step)
+
+    def decode(self, code: int) -> float:
+        """Return the value."""
+        code = min(max(code, self._codes[0]), self._codes[-1])
+        return round(self._origin + code * self._step, 6)
+
+    def up_to(self, limit: float) -> Span:
+        """Return the values whose size does not exceed a limit."""
+        values = [v for v in map(self.decode, self._codes) if abs(v) <= limit + 1e-9]
+        return Span(min(values), max(values), self.domain.step, self.domain.unit)
+
+
+class Nearest:
+    """Unevenly spaced values."""
+
+    def __init__(self, values: Mapping[int, float], unit: str) -> None:
+        """Take the value of each code whose meaning is known."""
+        self._values = values
+        self._codes = {value: code for code, value in values.items()}
+        self.domain = Span(0, max(values.values()), 0.001, unit)
+
+    def encode(self, value: float) -> int:
+        """Return the code of the nearest value."""
+        value = self.domain.check(value)
+        if value in self._codes:
+            return self._codes[value]
+        return min(self._values, key=lambda code: abs(self._values[code] - value))
+
+    def decode(self, code: int) -> float | None:
+        """Return the value."""
+        return self._values.get(code)
+
+
+class Resistors(Nearest):
+    """Kilohms from code 1 on. Code 0, written as 0 kΩ, is high impedance."""
+
+    def __init__(self, kilohms: Iterable[float]) -> None:
+        """Take the resistors in the order of their codes."""
+        values = [round(value, 3) for value in kilohms]
+        super().__init__(dict(enumerate([0, *values])), "kΩ")
+        self._fitted = Span(min(values), max(values), unit="kΩ")
+
+    def encode(self, value: float) -> int:
+        """Return the nearest resistor, which is never high impedance."""
+        return super().encode(value and self._fitted.check(value))
+
+
+class Table[T: Hashable]:
+    """Named codes."""
+
+    def __init__(self, names: Sequence[T | None]) -> None:
+        """Take a name per code, None for one never to write. Of equals, the first."""
+        self._names = names
+        self._codes = {n: names.index(n) for n in names if n is not None}
+        self.domain = OneOf(tuple(map(str, self._codes)))
+
+    def encode(self, value: T) -> int:
+        """Return the first code with this name."""
+        if value in self._codes:
+            return self._codes[value]
+        raise RefusedError(
+            "not_an_option", value=value, options=", ".join(self.domain.options)
+        )
+
+    def decode(self, code: int) -> T | None:
+        """Return the name. Codes past the table act as its last."""
+        return self._names[min(code, len(self._names) - 1)]
+
+
+class Members:
+    """One bit per name."""
+
+    def __init__(self, names: tuple[str, ...]) -> None:
+        """Take the names from the lowest bit up."""
+        self.domain = AnyOf(names)
+
+    def encode(self, value: list[str]) -> int:
+        """Return the bits of the given names."""
+        options = self.domain.options
+        return sum(1 << options.index(name) for name in self.domain.check(value))
+
+    def decode(self, code: int) -> list[str]:
+        """Return the names whose bits are set."""
+        return [name for bit, name in enumerate(self.domain.options) if code >> bit & 1]
+
+
+BIT = Bit()
+INVERTED = Bit(true=0, false=1)
+BYTE = Count(0, 0xFF)
+
+
+def duration_name(seconds: float) -> str:
+    """Name a time as an option: `instant`, `287_ms` or `2_3_s`."""
+    if seconds < 0.005:
+        return "instant"
+    if seconds < 1:
+        return f"{seconds * 1000:.0f}_ms"
+    return f"{seconds:.1f}".removesuffix(".0").replace(".", "_") + "_s"

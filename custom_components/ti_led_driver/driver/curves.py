@@ -1,0 +1,71 @@
+"""From brightness to code, and from code to current."""
+
+from bisect import bisect_right
+from collections.abc import Callable
+from math import ceil
+
+from .codecs import Linear, Table
+from .domains import PERCENT
+from .wiring import USUAL_MILLIAMPS
+
+EXPONENTIAL, LINEAR = "exponential", "linear"
+CURVES = Table((EXPONENTIAL, LINEAR))
+FULL_SCALE = Linear(5, 0.8, range(32), "mA")
+
+
+def code_for(brightness: int, top: int) -> int:
+    """Spread brightness 1 to 255 over codes 1 to `top`. Zero stays zero."""
+    return brightness and 1 + round((brightness - 1) * (top - 1) / 254)
+
+
+def brightness_for(code: int, top: int) -> int:
+    """Return the brightness that is nearest to a code."""
+    if code >= top:
+        return 255
+    return code and 1 + round((code - 1) * 254 / (top - 1))
+
+
+def highest_code(milliamps: Callable[[int], float], last: int, limit: float) -> int:
+    """Return the highest code whose current is within a limit."""
+    return bisect_right(range(1, last + 1), limit + 1e-9, key=milliamps)
+
+
+def usual_limit(milliamps_now: float) -> float:
+    """Return a default limit that does not dim a panel which is already brighter."""
+    return max(USUAL_MILLIAMPS, ceil(milliamps_now * 10 - 1e-6) / 10)
+
+
+def share_of_256(code: int, curve: str) -> float:
+    """Return the share of full scale on the LM3532 (7.4.5, 7.4.6) and the LM3533."""
+    if curve == LINEAR or not code:
+        return code / 255
+    return float(0.85 ** (40 - (code + 1) / 6.4))
+
+
+def share_of_128(code: int) -> float:
+    """Return the share of full scale in the LM3528's Table 4."""
+    return float(0.85 ** (40 - (code + 1) / 3.2)) if code else 0
+
+
+def most_of_128(code: int) -> float:
+    """Return an upper bound for limits: the formula misses the table by 0.21 %."""
+    return min(share_of_128(code) * 1.0025, 1)
+
+
+class Percent:
+    """A level as a percentage of a light's brightness range."""
+
+    domain = PERCENT
+
+    def __init__(self, top: int) -> None:
+        """Take the light's highest code."""
+        self._top = top
+
+    def encode(self, value: float) -> int:
+        """Return the code. Anything above zero is lit."""
+        percent = PERCENT.check(value)
+        return code_for(max(round(percent * 2.55), 1) if percent else 0, self._top)
+
+    def decode(self, code: int) -> float:
+        """Return the percentage."""
+        return round(brightness_for(code, self._top) / 2.55, 1)

@@ -1,0 +1,115 @@
+"""A chip's ramp engine, which all its banks share."""
+
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import TYPE_CHECKING
+
+from .cache import RegisterCache
+from .fade import Ramp
+from .registers import Field
+
+if TYPE_CHECKING:
+    from .channel import Channel
+
+# The fastest ramps take up to 2.1 ms. What ends this soon is waited for.
+BRIEF = 0.003
+# A ramp this near its end is not disturbed by a new rate.
+_NEARLY_THERE = 0.02
+
+
+class Start(Enum):
+    """How an output comes on when it is enabled."""
+
+    #: By a start-up ramp of its own, which is kept at its fastest.
+    SEPARATE = auto()
+    #: From zero, at the engine's rate.
+    RAMPED = auto()
+    #: At once, at wherever the engine has got to in the dark.
+    UNRAMPED = auto()
+
+
+class Engine:
+    """Owns the rate field, and keeps one bank's rate from spoiling another's fade."""
+
+    def __init__(
+        self, registers: RegisterCache, field: Field[float], ramp: Ramp, start: Start
+    ) -> None:
+        """Take the rate field and what its values mean."""
+        self._registers = registers
+        self._clock = registers.link.clock
+        self.field = field
+        self.ramp = ramp
+        self.start = start
+        self.instant = ramp.rates[0]
+        self.channels: list[Channel] = []
+        #: The rate to return to between fades. None leaves the last one in place.
+        self.resting: Callable[[], float | None] = lambda: None
+
+    @property
+    def rate(self) -> float | None:
+        """The rate in force, if it is one of the ramp's."""
+        return self.field.get(self._registers.held)
+
+    def duration(self, codes: int) -> float:
+        """Return how long a change takes at the rate in force."""
+        return self.ramp.duration(self.rate or self.ramp.rates[-1], codes)
+
+    def shares_register_with(self, other: Field[bool]) -> bool:
+        """Return whether one write can change the rate and another field."""
+        return other.register is self.field.register
+
+    def taken(self, by_other_than: Channel) -> bool:
+        """Return whether another bank's fade depends on the rate in force."""
+        return any(
+            channel is not by_other_than and channel.ramping(_NEARLY_THERE)
+            for channel in self.channels
+        )
+
+    def set_rate(self, rate: float, *along: Field[bool]) -> None:
+        """Write a rate, in one transfer with staged fields of the same register."""
+        if rate == self.rate:
+            self._registers.stage(self.field, rate)
+            self._registers.push(*along)
+            return
+        if rate != self.instant:
+            self.wait()
+        self._registers.stage(self.field, rate)
+        self._registers.push(self.field, *along)
+        if self.ramp.per_code:
+            for channel in self.channels:
+                channel.retime()
+
+    def freeze(self, asked_by: Channel | None = None) -> None:
+        """Stop every ramp where it is and go instant. Fades carry on in software."""
+        moving = [channel for channel in self.channels if channel.ramping(BRIEF)]
+        for channel in moving:
+            channel.pin()
+        self.set_rate(self.instant)
+        if moving and self.ramp.longest:
+            # This chip runs to its old target and back before it stands still.
+            self._clock.sleep(self.duration(2 * self.ramp.longest))
+        for channel in moving:
+            if channel is not asked_by:
+                channel.continue_in_software()
+
+    def wait(self) -> None:
+        """Let instant changes finish, which a slower rate would stretch."""
+        left = [
+            t for channel in self.channels if 0 < (t := channel.remaining()) <= BRIEF
+        ]
+        if left:
+            self._clock.sleep(max(left))
+
+    def rest(self) -> None:
+        """Return to the resting rate, unless a fade needs the engine."""
+        if (rate := self._rest_rate()) is not None:
+            self.set_rate(rate)
+
+    def stage_rest(self) -> None:
+        """Want the resting rate, so that it precedes a handover to the chip."""
+        if (rate := self._rest_rate()) is not None and rate != self.rate:
+            self.wait()
+            self._registers.stage(self.field, rate)
+
+    def _rest_rate(self) -> float | None:
+        return None if any(c.fading for c in self.channels) else self.resting()

@@ -1,0 +1,90 @@
+"""Everything the driver raises."""
+
+from typing import ClassVar
+
+
+class DriverError(Exception):
+    """A failure with a stable name for its cause and the facts that explain it."""
+
+    def __init__(self, reason: str, **details: object) -> None:
+        """Keep the cause apart from its details, so that it can be translated."""
+        self.reason = reason
+        self.details = {name: str(value) for name, value in details.items()}
+        facts = ", ".join(f"{name} {value}" for name, value in self.details.items())
+        super().__init__(f"{reason} ({facts})" if facts else reason)
+
+
+class RefusedError(DriverError):
+    """A value or command was refused before anything was written."""
+
+
+class DamagedStateError(DriverError):
+    """Saved state is not what `Chip.export` produces."""
+
+    def __init__(self, key: str) -> None:
+        """Name the entry that cannot be used."""
+        super().__init__("damaged_state", key=key)
+
+
+class BusError(DriverError):
+    """The chip could not be reached."""
+
+    cause: ClassVar[str]
+
+    def __init__(self, **details: object) -> None:
+        """Take the reason from the class."""
+        super().__init__(self.cause, **details)
+
+
+class BusMissingError(BusError):
+    """There is no such device file, or its adapter is gone."""
+
+    cause = "no_bus"
+
+
+class BusPermissionError(BusError):
+    """The device file may not be opened."""
+
+    cause = "no_permission"
+
+
+class NotI2CError(BusError):
+    """The file is not an I²C bus."""
+
+    cause = "not_i2c"
+
+
+class UnsupportedAdapterError(BusError):
+    """The adapter cannot read and write single registers."""
+
+    cause = "unsupported_adapter"
+
+
+class AddressOwnedError(BusError):
+    """A kernel driver is bound to the address."""
+
+    cause = "address_owned"
+
+
+class NoAnswerError(BusError):
+    """A transfer failed. It may pass, and a write may have taken effect."""
+
+    cause = "no_answer"
+
+
+class BusTimeoutError(BusError):
+    """The adapter did not finish in time."""
+
+    cause = "bus_timeout"
+
+
+class WrongChipError(BusError):
+    """Something else answers at the address."""
+
+    cause = "wrong_chip"
+
+
+class UnstableChipError(BusError):
+    """The chip keeps losing what is written to it."""
+
+    cause = "unstable_chip"

@@ -1,0 +1,56 @@
+"""What a chip offers, in physical units. Lights are in `output.py`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .domains import Domain
+
+
+class Name(NamedTuple):
+    """Identifies an offer: what it is, which of several, and whose."""
+
+    kind: str
+    #: The key of the light, mapper or sink that it belongs to.
+    owner: str | None = None
+    number: int | None = None
+
+    @property
+    def key(self) -> str:
+        """The public key, such as `zone_target_2_bank_a`."""
+        return "_".join(str(part) for part in self if part is not None)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Offer:
+    """Something with a value. `get` is for the bus's thread; others read snapshots."""
+
+    name: Name
+    get: Callable[[], Any]
+    #: The keys of the lights that it applies to, where several can share it.
+    shared_by: tuple[str, ...] = field(default=(), kw_only=True)
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Reading(Offer):
+    """A number that is measured or estimated."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Flag(Offer):
+    """A condition that is true, false or not yet known."""
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Control(Offer):
+    """A number, choice or switch, according to its domain."""
+
+    domain: Domain
+    set: Callable[[Any], None]
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Command(Offer):
+    """Something that is done once."""
+
+    run: Callable[[], None]

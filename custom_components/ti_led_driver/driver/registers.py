@@ -1,0 +1,195 @@
+"""Declarations of registers and their fields."""
+
+from collections.abc import Callable, Iterable, Mapping, MutableMapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .codecs import BIT, Codec
+
+type Bytes = Mapping[Register, int]
+
+
+@dataclass(eq=False, slots=True)
+class Register:
+    """One register. The masks grow as its fields are declared."""
+
+    name: str
+    address: int
+    reset: int
+    cleared_by_read: bool = False
+    #: What is written here takes effect when that other register is written.
+    latched_by: Register | None = None
+    #: When all these bits are set the chip fires once and clears the enable among them.
+    self_clearing: int = 0
+    #: Bits that hold what was written. Only these are compared and repaired.
+    stable: int = 0
+    #: Bits that the chip changes by itself.
+    volatile: int = 0
+    writable: int = 0
+    #: Bits that switch an output on.
+    enables: int = 0
+    fields: list[Field[Any]] = field(default_factory=list, repr=False)
+
+    def bits[T](
+        self,
+        name: str,
+        high: int,
+        low: int,
+        codec: Codec[T],
+        *,
+        limit: bool = False,
+        enable: bool = False,
+        volatile: bool = False,
+        read_only: bool = False,
+    ) -> Field[T]:
+        """Declare a field. A higher code in a `limit` field means more stress."""
+        part = Part(self, low, high - low + 1)
+        if volatile or read_only:
+            self.volatile |= part.mask
+        else:
+            self.stable |= part.mask
+        if not read_only:
+            self.writable |= part.mask
+        if enable:
+            self.enables |= part.mask
+        self.fields.append(declared := Field(name, (part,), codec, limit))
+        return declared
+
+    def bit(self, name: str, position: int, **traits: bool) -> Field[bool]:
+        """Declare a one-bit field."""
+        return self.bits(name, position, position, BIT, **traits)
+
+    def changed(self, value: int) -> bool:
+        """Return whether a reset would make a difference to this value."""
+        return bool((value ^ self.reset) & self.stable)
+
+
+class Part(NamedTuple):
+    """A run of bits in one register."""
+
+    register: Register
+    shift: int
+    width: int
+
+    @property
+    def mask(self) -> int:
+        """The bits, in place."""
+        return ((1 << self.width) - 1) << self.shift
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Field[T]:
+    """A value in one or more runs of bits, lowest first."""
+
+    name: str
+    parts: tuple[Part, ...]
+    codec: Codec[T]
+    limit: bool = False
+
+    @property
+    def register(self) -> Register:
+        """The register, or the first of them."""
+        return self.parts[0].register
+
+    @property
+    def writable(self) -> bool:
+        """Whether it is a setting, rather than a reading."""
+        return bool(self.register.writable & self.parts[0].mask)
+
+    def using[U](self, codec: Codec[U]) -> Field[U]:
+        """Return the same bits in other units."""
+        return Field(self.name, self.parts, codec, self.limit)
+
+    def code(self, held: Bytes) -> int:
+        """Extract the raw code."""
+        code = offset = 0
+        for register, shift, width in self.parts:
+            code |= (held[register] >> shift & (1 << width) - 1) << offset
+            offset += width
+        return code
+
+    def get(self, held: Bytes) -> T | None:
+        """Extract the value, or None if the code's meaning is unknown."""
+        return self.codec.decode(self.code(held))
+
+    def value(self, held: Bytes) -> T:
+        """Extract the value of a field whose every code has a meaning."""
+        if (value := self.get(held)) is None:
+            raise ValueError(f"{self.name} holds a code of unknown meaning")
+        return value
+
+    def insert(self, held: MutableMapping[Register, int], value: T) -> None:
+        """Put a value in, leaving the other bits."""
+        code = self.codec.encode(value)
+        for register, shift, width in self.parts:
+            mask = (1 << width) - 1
+            held[register] = held[register] & ~(mask << shift) | (code & mask) << shift
+            code >>= width
+
+
+def join[T](name: str, fields: Iterable[Field[Any]], codec: Codec[T]) -> Field[T]:
+    """Treat several fields, lowest first, as one."""
+    return Field(name, tuple(part for each in fields for part in each.parts), codec)
+
+
+class RegisterMap:
+    """A chip's registers, in the order in which it is safe to write them."""
+
+    def __init__(self) -> None:
+        """Start empty."""
+        self.registers: list[Register] = []
+        self._wide_limits: list[Field[Any]] = []
+
+    def add(
+        self,
+        name: str,
+        address: int,
+        reset: int,
+        *,
+        cleared_by_read: bool = False,
+        self_clearing: int = 0,
+    ) -> Register:
+        """Declare a register."""
+        register = Register(
+            name, address, reset, cleared_by_read, self_clearing=self_clearing
+        )
+        self.registers.append(register)
+        return register
+
+    def field[T](
+        self,
+        name: str,
+        address: int,
+        reset: int,
+        width: int,
+        codec: Codec[T],
+        **traits: bool,
+    ) -> Field[T]:
+        """Declare a register whose low bits are its only field."""
+        return self.add(name, address, reset).bits(name, width - 1, 0, codec, **traits)
+
+    def latched_limit[T](
+        self, name: str, low: Field[Any], high: Field[Any], codec: Codec[T]
+    ) -> Field[T]:
+        """Declare a limit in two registers, which the write of the high one applies."""
+        low.register.latched_by = high.register
+        self._wide_limits.append(wide := join(name, (low, high), codec))
+        return wide
+
+    @property
+    def limits(self) -> list[Field[Any]]:
+        """The fields that bound a current or a voltage."""
+        declared = (each for register in self.registers for each in register.fields)
+        return [each for each in declared if each.limit] + self._wide_limits
+
+    @property
+    def power_on(self) -> dict[Register, int]:
+        """What the chip holds after a reset."""
+        return {register: register.reset for register in self.registers}
+
+
+def reads_ones(read: Callable[[Register], int], ones: Bytes) -> bool:
+    """Return whether these bits are set. All 0xFF is what a wrong device may return."""
+    return all(
+        read(register) & bits == bits for register, bits in ones.items()
+    ) and any(read(register) != 0xFF for register in ones)

@@ -1,0 +1,69 @@
+"""Questions about the board. Their answers are a chip's wiring."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from .domains import YES_NO, Domain, OneOf, Span
+from .errors import RefusedError
+from .registers import Bytes, Field
+
+# Steps, in the order of asking. A question may depend on earlier steps only.
+WIRING, LIMITS, PWM = "wiring", "limits", "pwm"
+LIGHT_SENSOR, LCD_BIAS, FLASH = "light_sensor", "lcd_bias", "flash"
+
+UNUSED = "unused"
+# Suits common backlight LEDs; the chips that have no limit of their own start higher.
+USUAL_MILLIAMPS = 20
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    """One fact about the board."""
+
+    step: str
+    key: str
+    domain: Domain
+    default: Any
+    #: Where the answer goes as it is, if anywhere.
+    field: Field[Any] | None = None
+
+    def check(self, answer: object) -> Any:
+        """Return the answer as the chip can take it, or refuse it."""
+        try:
+            value = self.domain.check(answer)
+            if self.field is None:
+                return value
+            return self.field.codec.decode(self.field.codec.encode(value))
+        except RefusedError as error:
+            raise RefusedError(error.reason, **error.details, field=self.key) from None
+
+
+def ask(
+    step: str, key: str, field: Field[Any], held: Bytes, fallback: Any = None
+) -> Question:
+    """Ask for a field's value, starting from what the chip holds."""
+    found = field.get(held)
+    default = fallback if found is None else found
+    return Question(step, key, field.codec.domain, default, field)
+
+
+def ask_fitted(key: str, *, default: bool) -> Question:
+    """Ask whether a part is on the board."""
+    return Question(WIRING, key, YES_NO, default)
+
+
+def ask_choice(step: str, key: str, options: Iterable[str], default: str) -> Question:
+    """Ask for one of some names."""
+    return Question(step, key, OneOf(tuple(options)), default)
+
+
+def ask_limit(
+    light: str, low: float, high: float, default: float, step: str = LIMITS
+) -> Question:
+    """Ask for a light's current limit, per sink."""
+    span = Span(low, high, 0.1, "mA")
+    return Question(step, f"max_current_{light}", span, span.clamp(default))
+
+
+POWER_ON = ask_choice(WIRING, "power_on", ("restore", "off"), "restore")

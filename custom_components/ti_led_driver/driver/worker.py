@@ -1,0 +1,198 @@
+"""One thread per bus, so that a hung adapter stalls nothing but its own chips."""
+
+import asyncio
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from queue import SimpleQueue
+import threading
+from typing import Any, override
+
+from .errors import BusTimeoutError
+from .port import Port
+
+# A USB adapter can block for 4 s and still succeed.
+SLOWEST_TRANSFER = 4.0
+TIMEOUT = 5.0
+_JOIN_TIMEOUT = 1.0
+
+
+@dataclass(slots=True, eq=False)
+class _Job:
+    work: Callable[[], Any]
+    after: Callable[[], None] | None
+    loop: asyncio.AbstractEventLoop
+    deadline: float
+    waiters: list[asyncio.Future[Any]] = field(default_factory=list)
+    timer: asyncio.TimerHandle | None = None
+    started: bool = False
+    committed: bool = False
+    overdue: bool = False
+    told: bool = False
+
+    def answer(self, result: object, error: BaseException | None) -> None:
+        for waiter in self.waiters:
+            if waiter.done():
+                continue
+            if error is None:
+                waiter.set_result(result)
+            else:
+                waiter.set_exception(error)
+
+
+class Bus(Port):
+    """Runs jobs in order on a port's own thread. Jobs use the bus as their port."""
+
+    def __init__(self, port: Port, name: str) -> None:
+        """Wrap a port. The thread lives from `acquire` to the last `release`."""
+        self._port = port
+        self._name = name
+        self._queue: SimpleQueue[_Job | None] = SimpleQueue()
+        self._lock = threading.Lock()
+        self._thread: threading.Thread | None = None
+        self._users = 0
+        self._running: _Job | None = None
+        self._mergeable: dict[Hashable, _Job] = {}
+
+    @property
+    def in_use(self) -> bool:
+        """Whether the thread exists. A hung one outlives its users."""
+        return self._thread is not None
+
+    def acquire(self) -> None:
+        """Count one more user."""
+        with self._lock:
+            self._users += 1
+            if self._thread is None:
+                # A daemon, because a hung transfer must not hold up the exit.
+                self._thread = threading.Thread(
+                    target=self._serve, name=f"I2C {self._name}", daemon=True
+                )
+                self._thread.start()
+
+    async def release(self) -> None:
+        """Count one user fewer. After the last, close the port and end the thread."""
+        with self._lock:
+            self._users -= 1
+            thread = None if self._users else self._thread
+        if thread is None:
+            return
+        self._queue.put(None)
+        if not self._hung():
+            loop = asyncio.get_running_loop()
+            await loop.run_in_executor(None, thread.join, _JOIN_TIMEOUT)
+
+    def run[T](
+        self,
+        work: Callable[[], T],
+        *,
+        after: Callable[[], None] | None = None,
+        merge: Hashable = None,
+        timeout: float = TIMEOUT,
+    ) -> asyncio.Future[T]:
+        """Queue a job.
+
+        `after` runs on the event loop once the job has ended, even if nobody waits
+        for it any more. A job replaces a waiting one with the same `merge` key, unless
+        a job without a key came between them; both callers get its outcome.
+        """
+        loop = asyncio.get_running_loop()
+        waiter: asyncio.Future[T] = loop.create_future()
+        if self._hung():
+            waiter.set_exception(BusTimeoutError())
+            return waiter
+        with self._lock:
+            job = self._mergeable.get(merge)
+            if job is not None and not (job.started or job.overdue):
+                job.work = work
+                job.waiters.append(waiter)
+                return waiter
+        job = _Job(work, after, loop, loop.time() + timeout, [waiter])
+        if merge is None:
+            self._mergeable.clear()
+        else:
+            self._mergeable[merge] = job
+        job.timer = loop.call_at(job.deadline, self._give_up, job)
+        self._queue.put(job)
+        return waiter
+
+    @override
+    def read(self, address: int, register: int) -> int:
+        self._stop_if_overdue()
+        return self._port.read(address, register)
+
+    @override
+    def write(self, address: int, register: int, value: int) -> None:
+        self._stop_if_overdue()
+        self._port.write(address, register, value)
+
+    @override
+    def open(self) -> None:
+        self._stop_if_overdue()
+        self._port.open()
+
+    @override
+    def commit(self) -> None:
+        with self._lock:
+            self._stop_if_overdue().committed = True
+
+    @override
+    def require_prompt(self) -> None:
+        job = self._stop_if_overdue()
+        if job.deadline - job.loop.time() < SLOWEST_TRANSFER:
+            raise BusTimeoutError
+
+    def _hung(self) -> bool:
+        job = self._running
+        return job is not None and job.overdue
+
+    def _stop_if_overdue(self) -> _Job:
+        job = self._running
+        if job is None or threading.current_thread() is not self._thread:
+            raise RuntimeError("The bus may only be used from one of its jobs")
+        if job.overdue and not job.told:
+            # Raised once only: the job may then undo what it has written.
+            job.told = True
+            raise BusTimeoutError
+        return job
+
+    def _give_up(self, job: _Job) -> None:
+        with self._lock:
+            if job.committed:
+                return
+            job.overdue = True
+        job.answer(None, BusTimeoutError())
+
+    def _serve(self) -> None:
+        while True:
+            if (job := self._queue.get()) is not None:
+                self._execute(job)
+                continue
+            self._port.close()
+            with self._lock:
+                if not self._users:
+                    self._thread = None
+                    return
+
+    def _execute(self, job: _Job) -> None:
+        with self._lock:
+            if job.overdue:
+                return
+            job.started = True
+            self._running = job
+        result, error = None, None
+        try:
+            result = job.work()
+        except Exception as caught:  # noqa: BLE001 - the waiters raise it
+            error = caught
+        self._running = None
+        with suppress(RuntimeError):  # the loop closed while the adapter hung
+            job.loop.call_soon_threadsafe(self._finish, job, result, error)
+
+    @staticmethod
+    def _finish(job: _Job, result: object, error: BaseException | None) -> None:
+        if job.timer is not None:
+            job.timer.cancel()
+        job.answer(result, error)
+        if job.after is not None:
+            job.after()
