@@ -1,0 +1,66 @@
+"""TI LED Drivers: five I²C backlight chips."""
+
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import config_validation as cv, entity_registry as er
+from homeassistant.helpers.typing import ConfigType
+
+from .buses import forget_simulated
+from .const import DOMAIN
+from .coordinator import ChipConfigEntry, ChipCoordinator
+from .entity import platform_of
+from .issues import clear_issues
+from .services import async_setup_services
+from .storage import StateStore
+
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS = [
+    Platform.BINARY_SENSOR,
+    Platform.BUTTON,
+    Platform.LIGHT,
+    Platform.NUMBER,
+    Platform.SELECT,
+    Platform.SENSOR,
+    Platform.SWITCH,
+]
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Set up the actions."""
+    async_setup_services(hass)
+    return True
+
+
+async def async_setup_entry(hass: HomeAssistant, entry: ChipConfigEntry) -> bool:
+    """Set up one chip."""
+    entry.runtime_data = await ChipCoordinator.async_start(hass, entry)
+    _remove_unwired_entities(hass, entry)
+    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    return True
+
+
+async def async_unload_entry(hass: HomeAssistant, entry: ChipConfigEntry) -> bool:
+    """Unload one chip, and leave it running."""
+    clear_issues(hass, entry)
+    return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
+
+
+async def async_remove_entry(hass: HomeAssistant, entry: ChipConfigEntry) -> None:
+    """Remove what was kept for a chip."""
+    clear_issues(hass, entry)
+    forget_simulated(hass, entry.data)
+    await StateStore(hass, entry).async_remove()
+
+
+@callback
+def _remove_unwired_entities(hass: HomeAssistant, entry: ChipConfigEntry) -> None:
+    # A pin that turns from input to output keeps its key but not its platform.
+    wired = {
+        (platform_of(offer), f"{entry.entry_id}_{offer.name.key}")
+        for source in entry.runtime_data.sources
+        for offer in source.offers
+    }
+    registry = er.async_get(hass)
+    for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
+        if (entity.domain, entity.unique_id) not in wired:
+            registry.async_remove(entity.entity_id)

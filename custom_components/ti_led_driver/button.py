@@ -1,0 +1,41 @@
+"""Commands that are done once."""
+
+from typing import override
+
+from homeassistant.components.button import ButtonEntity, ButtonEntityDescription
+from homeassistant.const import EntityCategory, Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import ChipConfigEntry
+from .driver.offers import Command
+from .entity import OfferEntity, add_offers
+
+# The bus's worker keeps commands in order.
+PARALLEL_UPDATES = 0
+
+DESCRIPTIONS = (
+    ButtonEntityDescription(key="self_test", entity_category=EntityCategory.DIAGNOSTIC),
+    ButtonEntityDescription(
+        key="als_restart",
+        entity_category=EntityCategory.CONFIG,
+        entity_registry_enabled_default=False,
+    ),
+)
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: ChipConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Set up the buttons."""
+    add_offers(entry, async_add_entities, Platform.BUTTON, ChipButton, DESCRIPTIONS)
+
+
+class ChipButton(OfferEntity[Command], ButtonEntity):
+    """A command."""
+
+    @override
+    async def async_press(self) -> None:
+        await self.coordinator.async_command(self.offer.run)

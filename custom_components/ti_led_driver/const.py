@@ -1,0 +1,23 @@
+"""Constants of the TI LED Drivers integration."""
+
+from typing import Final
+
+DOMAIN: Final = "ti_led_driver"
+
+CONF_BUS: Final = "bus"
+CONF_CHIP: Final = "chip"
+CONF_USE_ANYWAY: Final = "use_anyway"
+CONF_WIRING: Final = "wiring"
+
+SIMULATED: Final = "simulated"
+
+ZONE_KEY: Final = "als_zone"
+ZONES: Final = ("0", "1", "2", "3", "4")
+
+# Keys that several platforms describe.
+FAULTS: Final = (
+    *("bl_ocp", "bl_ovp", "tsd"),
+    *("flash_ocp", "flash_ovp", "fled_short", "fout_short", "vinm"),
+    *("lcm_ovp", "vneg_ovp", "vneg_short", "vpos_short"),
+)
+TESTED_SINKS: Final = ("hvled1", "hvled2", *(f"lvled{n}" for n in range(1, 6)))

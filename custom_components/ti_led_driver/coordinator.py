@@ -1,0 +1,178 @@
+"""Runs a chip's commands, polls and timed steps on its bus."""
+
+import asyncio
+from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
+from functools import partial
+import time
+from typing import Any, Self, override
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.const import EVENT_HOMEASSISTANT_STOP
+from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.exceptions import (
+    ConfigEntryError,
+    ConfigEntryNotReady,
+    HomeAssistantError,
+)
+from homeassistant.helpers.update_coordinator import UpdateFailed
+
+from .buses import Location, async_acquire, simulated_chip
+from .const import CONF_USE_ANYWAY, CONF_WIRING, DOMAIN
+from .driver import CHIPS, Bus, BusError, Chip, Clock, DriverError, RefusedError
+from .driver.offers import Offer
+from .driver.output import Output
+from .issues import report_bus
+from .simulation import Simulation
+from .source import Source
+from .storage import StateStore
+
+type ChipConfigEntry = ConfigEntry[ChipCoordinator]
+
+LIVE_INTERVAL, QUIET_INTERVAL = 1, 5
+_FINISH_TIMEOUT = 2
+
+
+def _pause(seconds: float) -> None:
+    """Wait on the bus's thread."""
+    time.sleep(seconds)
+
+
+class ChipCoordinator(Source):
+    """One chip. The event loop only ever reads what the chip has published."""
+
+    def __init__(
+        self, hass: HomeAssistant, entry: ConfigEntry, bus: Bus, chip: Chip
+    ) -> None:
+        """Take over an acquired bus, which `async_shutdown` releases."""
+        offers: list[Offer | Output] = [*chip.outputs.values(), *chip.offers.values()]
+        seconds = LIVE_INTERVAL if chip.has_live_inputs else QUIET_INTERVAL
+        super().__init__(hass, entry, offers, seconds)
+        self.chip = chip
+        self.sources: list[Source] = [self]
+        self._bus = bus
+        self._store = StateStore(hass, entry)
+        self._timer: asyncio.TimerHandle | None = None
+        self._closed = False
+        self._trouble: str | None = "unknown"
+
+    @classmethod
+    async def async_start(cls, hass: HomeAssistant, entry: ConfigEntry) -> Self:
+        """Adopt or restore the entry's chip."""
+        location = Location.of(entry.data)
+        bus = await async_acquire(hass, location)
+        try:
+            chip = CHIPS[location.chip](
+                bus,
+                location.address,
+                entry.data[CONF_WIRING],
+                Clock(hass.loop.time, _pause),
+                check_signature=not entry.data[CONF_USE_ANYWAY],
+            )
+        except RefusedError as error:
+            await bus.release()
+            raise ConfigEntryError(
+                translation_domain=DOMAIN,
+                translation_key="bad_wiring",
+                translation_placeholders={"problem": str(error)},
+            ) from error
+        self = cls(hass, entry, bus, chip)
+        if location.simulated:
+            model = simulated_chip(hass, location)
+            model.fit(chip.wiring)
+            # Its power switch is an entity, which a failed set-up would not have.
+            model.set("power", True)
+            self.sources.append(Simulation(hass, entry, chip, model))
+        saved = await self._store.async_load_for(chip)
+        await self._async_check(partial(chip.start, saved), ConfigEntryNotReady)
+        self.data = chip.snapshot
+        # Home Assistant does not unload entries when it stops.
+        entry.async_on_unload(
+            hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_stop)
+        )
+        return self
+
+    @override
+    async def async_command[T](
+        self, command: Callable[[], T], merge: Hashable = None
+    ) -> T:
+        if self._closed:
+            raise HomeAssistantError(
+                translation_domain=DOMAIN, translation_key="stopped"
+            )
+        try:
+            return await self._bus.run(
+                partial(self.chip.run, command), after=self._show, merge=merge
+            )
+        except DriverError as error:
+            raise self.translated(error) from error
+
+    @override
+    async def async_shutdown(self) -> None:
+        """Finish what is under way, save, and let go of the bus."""
+        await super().async_shutdown()
+        if self._closed:
+            return
+        self._closed = True
+        self._schedule(None)
+        with suppress(BusError):
+            await self._bus.run(self.chip.finish, timeout=_FINISH_TIMEOUT)
+        await self._bus.release()
+        self._store.async_keep(self.chip.saved)
+        await self._store.async_flush()
+
+    async def _async_stop(self, _event: Event) -> None:
+        await self.async_shutdown()
+
+    @override
+    async def _async_update_data(self) -> Mapping[str, Any]:
+        await self._async_check(self.chip.poll, UpdateFailed)
+        return self.chip.snapshot
+
+    async def _async_check(
+        self, job: Callable[[], None], failure: type[HomeAssistantError]
+    ) -> None:
+        """Run a job that decides whether the chip is available."""
+        try:
+            await self._bus.run(job, after=self._follow_up)
+        except BusError as error:
+            self._report(error.reason, error.details)
+            raise self.translated(error, failure) from error
+        self._report(None, {})
+
+    def _report(self, reason: str | None, details: dict[str, str]) -> None:
+        if reason != self._trouble and not self._closed:
+            self._trouble = reason
+            report_bus(
+                self.hass, self.config_entry, reason, self.location.words | details
+            )
+
+    @callback
+    def _show(self) -> None:
+        """Show a job's result. `async_set_updated_data` would put off the next poll."""
+        self._follow_up()
+        if self.data != (snapshot := self.chip.snapshot):
+            self.data = snapshot
+            self.async_update_listeners()
+
+    @callback
+    def _follow_up(self) -> None:
+        if not self._closed:
+            self._schedule(self.chip.due)
+            self._store.async_keep(self.chip.saved)
+
+    def _schedule(self, when: float | None) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        self._timer = None if when is None else self.hass.loop.call_at(when, self._step)
+
+    @callback
+    def _step(self) -> None:
+        self.config_entry.async_create_background_task(
+            self.hass, self._async_step(), f"{self.name} step"
+        )
+
+    async def _async_step(self) -> None:
+        # The next poll reports a failure, or goes straight to the fade's end.
+        with suppress(BusError):
+            await self._bus.run(self.chip.advance, after=self._show)

@@ -1,0 +1,52 @@
+"""The diagnostics download. It comes from the cache, so it clears no flag."""
+
+from typing import Any
+
+from homeassistant.core import HomeAssistant
+
+from .coordinator import ChipConfigEntry
+
+
+async def async_get_config_entry_diagnostics(
+    hass: HomeAssistant, entry: ChipConfigEntry
+) -> dict[str, Any]:
+    """Return the wiring, the registers, the counts and the last transfers."""
+    report: dict[str, Any] = {"entry": dict(entry.data)}
+    # A chip that never answered has only its entry to show.
+    if (coordinator := getattr(entry, "runtime_data", None)) is None:
+        return report
+    chip, now = coordinator.chip, hass.loop.time()
+    link = chip.link
+    # The bus's thread may be at work, so neither of its collections is iterated.
+    cached = chip.registers.held
+    held = {r: cached[r] for r in chip.register_map.registers if r.writable}
+    return report | {
+        "available": coordinator.last_update_success,
+        "saved": chip.saved,
+        "readings": {key: coordinator.data[key] for key in chip.offers},
+        "counts": {
+            "reads": link.reads,
+            "writes": link.writes,
+            "errors": link.errors,
+            "resets": chip.resets,
+            "repairs": chip.repairs,
+        },
+        "registers": {
+            register.name: {
+                "address": f"0x{register.address:02X}",
+                "value": f"0x{value:02X}",
+                "fields": {f.name: f.get(held) for f in register.fields if f.writable},
+            }
+            for register, value in held.items()
+        },
+        "transfers": [
+            {
+                "seconds_ago": round(now - transfer.time, 3),
+                "operation": transfer.operation,
+                "register": transfer.register,
+                "value": None if transfer.value is None else f"0x{transfer.value:02X}",
+                "error": transfer.error,
+            }
+            for transfer in link.recent.copy()
+        ],
+    }

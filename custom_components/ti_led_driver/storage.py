@@ -1,0 +1,84 @@
+"""A chip's settings and light states, in Home Assistant's storage."""
+
+from collections.abc import Mapping
+from typing import Any, override
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError, UnsupportedStorageVersionError
+from homeassistant.helpers.storage import Store
+from homeassistant.util.json import load_json
+
+from .const import DOMAIN
+from .driver import Chip, DamagedStateError
+from .issues import report_storage
+
+VERSION, MINOR_VERSION = 1, 1
+SAVE_DELAY = 10
+
+
+class StateStore(Store[Mapping[str, Any]]):
+    """Writes at most once per delay, and never over a file that it could not use."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        """Name the file after the entry."""
+        key = f"{DOMAIN}.{entry.entry_id}"
+        super().__init__(
+            hass, VERSION, key, minor_version=MINOR_VERSION, atomic_writes=True
+        )
+        self._entry = entry
+        self._latest: Mapping[str, Any] = {}
+        self._unwritten = False
+
+    async def async_load_for(self, chip: Chip) -> Mapping[str, Any] | None:
+        """Return the saved state if it is whole, else report it and return None."""
+        try:
+            # Store would move unparsable JSON away and start a new file in its place.
+            await self.hass.async_add_executor_job(load_json, self.path)
+            if (saved := await self.async_load()) is not None:
+                chip.check_saved(saved)
+                self._latest = saved
+        except UnsupportedStorageVersionError:
+            reason = "storage_newer"
+        except (
+            HomeAssistantError,
+            DamagedStateError,
+            LookupError,
+            TypeError,
+            ValueError,
+        ):
+            reason = "storage_damaged"
+        else:
+            return saved
+        self.make_read_only()
+        report_storage(self.hass, self._entry, reason, self.path)
+        return None
+
+    @callback
+    def async_keep(self, saved: Mapping[str, Any] | None) -> None:
+        """Write this state soon, if it is new."""
+        if saved is None or saved is self._latest:
+            return
+        changed, self._latest = saved != self._latest, saved
+        # Asking again would put the write off, for ever under a steady stream.
+        if changed and not self._unwritten:
+            self._unwritten = True
+            self.async_delay_save(self._take, SAVE_DELAY)
+
+    async def async_flush(self) -> None:
+        """Write now what is waiting."""
+        if self._unwritten:
+            await self.async_save(self._take())
+
+    def _take(self) -> Mapping[str, Any]:
+        self._unwritten = False
+        return self._latest
+
+    @override
+    async def _async_migrate_func(
+        self, old_major_version: int, old_minor_version: int, old_data: Any
+    ) -> Mapping[str, Any]:
+        # Store takes a newer minor version for its own, and would save it with less.
+        if (old_major_version, old_minor_version) > (VERSION, MINOR_VERSION):
+            raise UnsupportedStorageVersionError(self.key, old_major_version, VERSION)
+        raise DamagedStateError("version")
