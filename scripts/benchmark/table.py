@@ -1,0 +1,23 @@
+"""Results, as Markdown that can be pasted into docs/performance.md."""
+
+
+class Table:
+    """Figures, and whether any is over its goal."""
+
+    def __init__(self, title: str, *columns: str) -> None:
+        self._title = title
+        self._rows = [columns, ("---",) * len(columns)]
+        self.missed = False
+
+    def add(self, *cells: str) -> None:
+        """Add a row."""
+        self._rows.append(cells)
+
+    def judge(self, figure: str, *, met: bool) -> str:
+        """Return the cell for a figure that has a goal."""
+        self.missed |= not met
+        return figure if met else f"{figure} **missed**"
+
+    def __str__(self) -> str:
+        rows = (f"| {' | '.join(row)} |" for row in self._rows)
+        return "\n".join((f"### {self._title}", "", *rows))
