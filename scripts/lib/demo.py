@@ -17,13 +17,42 @@ from .server import Server, ServerError
 ROOT = Path(__file__).parents[2]
 DASHBOARD = "led-drivers"
 
-CHIPS: dict[str, dict[str, Any]] = {}
+LIGHT_SENSOR = {"light_sensor": True, "sensitivity": 0.4}
+# The config flow's answers, where they differ from its defaults.
+CHIPS: dict[str, dict[str, Any]] = {
+    "lm3532": {"address": "0x38", **LIGHT_SENSOR},
+    "lm3533": {"address": "0x36", "rgb_light": True, **LIGHT_SENSOR},
+    "lm3535": {"address": "0x38", **LIGHT_SENSOR},
+    "lm3528": {"address": "0x36", "hwen_pin": "indicator"},
+    "lm3632a": {
+        "address": "0x11",
+        "lcd_bias": True,
+        "flash_led": True,
+        "max_vpos_voltage": 6,
+        "max_vneg_voltage": 6,
+        "max_flash_current": 1000,
+        "max_flash_timeout": 1024,
+    },
+}
+# What is lit at the start.
+LIGHTS: dict[str, dict[str, dict[str, Any]]] = {
+    "lm3532": {"bank_a": {"brightness": 204}, "bank_b": {"brightness": 102}},
+    "lm3533": {
+        "bank_a": {"brightness": 153},
+        "rgb": {"rgb_color": [0, 160, 255], "effect": "breathe"},
+    },
+    "lm3535": {"bank_a": {"brightness": 178}},
+    "lm3528": {"main": {"brightness": 128}, "indicator": {"effect": "heartbeat"}},
+    "lm3632a": {"backlight": {"brightness": 230}},
+}
 
 
 async def furnish(client: Client) -> None:
     """Add the chips and the dashboard."""
     for chip, answers in CHIPS.items():
-        await client.add_simulated_chip(chip, **answers)
+        entities = await client.add_simulated_chip(chip, **answers)
+        for key, how in LIGHTS[chip].items():
+            await client.call("turn_on", entities[key], **how)
     await client.command(
         "lovelace/dashboards/create",
         url_path=DASHBOARD,
