@@ -2,6 +2,7 @@
 
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import ConfigEntryError
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 from homeassistant.helpers.typing import ConfigType
 
@@ -9,9 +10,9 @@ from .buses import forget_simulated
 from .const import DOMAIN
 from .coordinator import ChipConfigEntry, ChipCoordinator
 from .entity import platform_of
-from .issues import clear_issues
+from .issues import async_setup_issues
 from .services import async_setup_services
-from .storage import StateStore
+from .storage import StateStore, is_newer
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [
@@ -26,13 +27,16 @@ PLATFORMS = [
 
 
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
-    """Set up the actions."""
+    """Set up what all chips share."""
+    async_setup_issues(hass)
     async_setup_services(hass)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: ChipConfigEntry) -> bool:
     """Set up one chip."""
+    if is_newer(entry):
+        raise ConfigEntryError(translation_domain=DOMAIN, translation_key="newer_entry")
     entry.runtime_data = await ChipCoordinator.async_start(hass, entry)
     _remove_unwired_entities(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
@@ -41,14 +45,13 @@ async def async_setup_entry(hass: HomeAssistant, entry: ChipConfigEntry) -> bool
 
 async def async_unload_entry(hass: HomeAssistant, entry: ChipConfigEntry) -> bool:
     """Unload one chip, and leave it running."""
-    clear_issues(hass, entry)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: ChipConfigEntry) -> None:
     """Remove what was kept for a chip."""
-    clear_issues(hass, entry)
-    forget_simulated(hass, entry.data)
+    if not is_newer(entry):
+        forget_simulated(hass, entry.data)
     await StateStore(hass, entry).async_remove()
 
 

@@ -88,16 +88,26 @@ def _simulated_id(location: Location) -> str:
 
 @callback
 def simulated_chip(hass: HomeAssistant, location: Location) -> SimulatedChip:
-    """Return a simulated chip. Like a real one, it keeps running through a reload."""
+    """Return a simulated chip, awake. Like a real one, it runs on through a reload."""
     chips = hass.data.setdefault(_SIMULATED, {})
     if (key := _simulated_id(location)) not in chips:
         chips[key] = MODELS[location.chip](hass.loop.time)
+    _wake(chips[key])
     return chips[key]
+
+
+def _wake(model: SimulatedChip) -> None:
+    # What silences a chip is set by entities, which a failed set-up would not have.
+    model.set("power", True)
+    try:
+        model.read(min(model.register_map))
+    except OSError:
+        model.set("hwen_pin", True)
 
 
 @callback
 def forget_simulated(hass: HomeAssistant, data: Mapping[str, Any]) -> None:
-    """Drop a removed entry's simulated chip, if it had one."""
+    """Drop the simulated chip that an entry has left, if it had one."""
     if (location := Location.of(data)).simulated:
         hass.data.get(_SIMULATED, {}).pop(_simulated_id(location), None)
 

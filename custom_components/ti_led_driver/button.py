@@ -16,11 +16,7 @@ PARALLEL_UPDATES = 0
 
 DESCRIPTIONS = (
     ButtonEntityDescription(key="self_test", entity_category=EntityCategory.DIAGNOSTIC),
-    ButtonEntityDescription(
-        key="als_restart",
-        entity_category=EntityCategory.CONFIG,
-        entity_registry_enabled_default=False,
-    ),
+    ButtonEntityDescription(key="als_restart", entity_category=EntityCategory.CONFIG),
 )
 
 

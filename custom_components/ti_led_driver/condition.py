@@ -3,7 +3,7 @@
 from typing import override
 
 from homeassistant.const import CONF_OPTIONS, Platform
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers.automation import DomainSpec
 from homeassistant.helpers.condition import (
     ENTITY_STATE_CONDITION_SCHEMA_ANY_ALL,
@@ -38,6 +38,11 @@ class IsZoneCondition(EntityStateConditionBase):
     @override
     def entity_filter(self, entities: set[str]) -> set[str]:
         return zone_sensors(self._hass, entities)
+
+    @override
+    def _check_all_match_state(self, states: list[State]) -> bool:
+        # Unavailable sensors are left out, and "all of none" would pass.
+        return bool(states) and super()._check_all_match_state(states)
 
 
 async def async_get_conditions(hass: HomeAssistant) -> dict[str, type[Condition]]:

@@ -20,18 +20,26 @@ from homeassistant.helpers.selector import (
 )
 import probatio
 
-from .buses import Location, borrowed, simulated_chip
-from .const import CONF_BUS, CONF_CHIP, CONF_USE_ANYWAY, CONF_WIRING, DOMAIN, SIMULATED
+from .buses import Location, borrowed, forget_simulated, simulated_chip
+from .const import (
+    CONF_BUS,
+    CONF_CHIP,
+    CONF_USE_ANYWAY,
+    CONF_WIRING,
+    DOMAIN,
+    ENTRY_VERSION,
+    SIMULATED,
+)
 from .driver import CHIPS, BusError, DriverError, RefusedError, bus_path, list_buses
 from .driver.probe import Finding, identify, read_settings
+from .storage import is_newer
 from .wiring_form import WiringForm
 
 
 class ChipConfigFlow(ConfigFlow, domain=DOMAIN):
     """One flow for adding a chip and for changing it."""
 
-    VERSION = 1
-    MINOR_VERSION = 1
+    VERSION, MINOR_VERSION = ENTRY_VERSION
 
     _location: Location
     _finding: Finding
@@ -50,6 +58,8 @@ class ChipConfigFlow(ConfigFlow, domain=DOMAIN):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask the same questions again."""
+        if is_newer(self._get_reconfigure_entry()):
+            return self.async_abort(reason="newer_entry")
         return await self.async_step_user(user_input)
 
     @override
@@ -60,6 +70,8 @@ class ChipConfigFlow(ConfigFlow, domain=DOMAIN):
         error = None
         if user_input is not None:
             chip, bus = user_input[CONF_CHIP], bus_path(user_input[CONF_BUS])
+            if bus.casefold() == SIMULATED:
+                bus = SIMULATED
             self._location = Location(chip, bus, CHIPS[chip].addresses[0])
             try:
                 async with borrowed(self.hass, self._location) as worker:
@@ -110,7 +122,7 @@ class ChipConfigFlow(ConfigFlow, domain=DOMAIN):
             if await self._async_taken():
                 return self.async_abort(reason="already_configured")
             if self._location.simulated:
-                simulated_chip(self.hass, self._location).set("power", True)
+                simulated_chip(self.hass, self._location)  # wakes it
             try:
                 async with borrowed(self.hass, self._location) as bus:
                     self._finding = await bus.run(
@@ -136,7 +148,8 @@ class ChipConfigFlow(ConfigFlow, domain=DOMAIN):
     ) -> ConfigFlowResult:
         """Go on with a device that does not look right only if the user insists."""
         error: DriverError
-        if user_input is not None and user_input[CONF_USE_ANYWAY]:
+        insisted = user_input is not None and user_input[CONF_USE_ANYWAY]
+        if insisted:
             try:
                 return await self._async_begin_wiring()
             except BusError as caught:
@@ -145,7 +158,9 @@ class ChipConfigFlow(ConfigFlow, domain=DOMAIN):
             error = RefusedError("looks_like_other", model=self._finding.looks_like)
         else:
             error = RefusedError("looks_like_nothing")
-        schema = {probatio.Required(CONF_USE_ANYWAY, default=False): BooleanSelector()}
+        schema = {
+            probatio.Required(CONF_USE_ANYWAY, default=insisted): BooleanSelector()
+        }
         return self._show("mismatch", probatio.Schema(schema), error)
 
     async def async_step_wiring(
@@ -173,14 +188,23 @@ class ChipConfigFlow(ConfigFlow, domain=DOMAIN):
         """Return whether another entry has this place, by whichever path."""
         unique_id = await self._location.async_unique_id(self.hass)
         # A stored id can be out of date: a link may lead to another bus by now.
-        for entry in self._async_current_entries(include_ignore=False):
-            if entry is not self._entry and unique_id in (
-                entry.unique_id,
-                await Location.of(entry.data).async_unique_id(self.hass),
-            ):
-                return True
+        places = [
+            (entry, await self._async_place_of(entry))
+            for entry in self._async_current_entries(include_ignore=False)
+            if entry is not self._entry
+        ]
+        if any(place == unique_id for _, place in places):
+            return True
+        for entry, place in places:
+            if entry.unique_id == unique_id:
+                self.hass.config_entries.async_update_entry(entry, unique_id=place)
         await self.async_set_unique_id(unique_id, raise_on_progress=False)
         return False
+
+    async def _async_place_of(self, entry: ConfigEntry) -> str | None:
+        if is_newer(entry):
+            return entry.unique_id
+        return await Location.of(entry.data).async_unique_id(self.hass)
 
     async def _async_begin_wiring(self) -> ConfigFlowResult:
         chip = CHIPS[self._location.chip]
@@ -205,7 +229,9 @@ class ChipConfigFlow(ConfigFlow, domain=DOMAIN):
         }
         if (entry := self._entry) is None:
             return self.async_create_entry(title=location.title, data=data)
-        renamed = entry.title != Location.of(entry.data).title
+        if (previous := Location.of(entry.data)) != location:
+            forget_simulated(self.hass, entry.data)
+        renamed = entry.title != previous.title
         return self.async_update_reload_and_abort(
             entry,
             unique_id=self.unique_id,

@@ -4,6 +4,9 @@ from typing import Final
 
 DOMAIN: Final = "ti_led_driver"
 
+#: The major and minor version of a config entry's data.
+ENTRY_VERSION: Final = (1, 1)
+
 CONF_BUS: Final = "bus"
 CONF_CHIP: Final = "chip"
 CONF_USE_ANYWAY: Final = "use_anyway"

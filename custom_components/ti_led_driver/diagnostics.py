@@ -11,7 +11,11 @@ async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: ChipConfigEntry
 ) -> dict[str, Any]:
     """Return the wiring, the registers, the counts and the last transfers."""
-    report: dict[str, Any] = {"entry": dict(entry.data)}
+    report: dict[str, Any] = {
+        "entry": dict(entry.data),
+        "state": entry.state.value,
+        "reason": entry.reason,
+    }
     # A chip that never answered has only its entry to show.
     if (coordinator := getattr(entry, "runtime_data", None)) is None:
         return report

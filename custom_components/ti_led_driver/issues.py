@@ -1,8 +1,14 @@
 """Repair issues. Each chip has at most one about its bus and one about its file."""
 
-from homeassistant.config_entries import ConfigEntry
+from homeassistant.config_entries import (
+    SIGNAL_CONFIG_ENTRY_CHANGED,
+    ConfigEntry,
+    ConfigEntryChange,
+    ConfigEntryState,
+)
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from .const import DOMAIN
 
@@ -48,7 +54,20 @@ def report_storage(
 
 
 @callback
-def clear_issues(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Clear both."""
-    for kind in ("bus", "storage"):
-        ir.async_delete_issue(hass, DOMAIN, f"{kind}_{entry.entry_id}")
+def clear_storage(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Clear the issue about a file."""
+    ir.async_delete_issue(hass, DOMAIN, f"storage_{entry.entry_id}")
+
+
+@callback
+def async_setup_issues(hass: HomeAssistant) -> None:
+    """Clear an entry's issues when it is unloaded, disabled or removed."""
+
+    # `async_unload_entry` is not called for an entry that is still retrying.
+    @callback
+    def changed(_change: ConfigEntryChange, entry: ConfigEntry) -> None:
+        if entry.domain == DOMAIN and entry.state is ConfigEntryState.NOT_LOADED:
+            report_bus(hass, entry, None, {})
+            clear_storage(hass, entry)
+
+    async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, changed)

@@ -20,12 +20,16 @@ class SetAsideFlow(RepairsFlow):
         self, user_input: dict[str, str] | None = None
     ) -> RepairsFlowResult:
         """Ask first."""
-        return self.async_show_form(
-            step_id="confirm", description_placeholders={"path": str(self._path)}
-        )
+        return await self.async_step_confirm()
 
-    async def async_step_confirm(self, user_input: dict[str, str]) -> RepairsFlowResult:
-        """Rename the file and reload the chip."""
+    async def async_step_confirm(
+        self, user_input: dict[str, str] | None = None
+    ) -> RepairsFlowResult:
+        """Once confirmed, rename the file and reload the chip."""
+        if user_input is None:
+            return self.async_show_form(
+                step_id="confirm", description_placeholders={"path": str(self._path)}
+            )
         kept = f"{self._path}.unusable.{dt_util.utcnow():%Y%m%dT%H%M%S}"
         with suppress(FileNotFoundError):
             await self.hass.async_add_executor_job(self._path.rename, kept)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, NoReturn
 
+from homeassistant.const import ATTR_ENTITY_ID, ENTITY_MATCH_ALL
 from homeassistant.core import (
     HassJob,
     HomeAssistant,
@@ -15,7 +16,12 @@ from homeassistant.core import (
     callback,
 )
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
-from homeassistant.helpers import config_validation as cv, entity_platform, service
+from homeassistant.helpers import (
+    config_validation as cv,
+    entity_platform,
+    entity_registry as er,
+    service,
+)
 from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.target import (
     TargetSelection,
@@ -171,7 +177,15 @@ def _refuse(reason: str, **words: str) -> NoReturn:
     )
 
 
-async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
+def _unavailable(entity_id: str) -> NoReturn:
+    raise HomeAssistantError(
+        translation_domain=DOMAIN,
+        translation_key="unavailable",
+        translation_placeholders={"target": entity_id},
+    )
+
+
+def _targets(action: _Action, call: ServiceCall) -> dict[str, Entity]:
     """Check the targets first: Home Assistant would pass over wrong ones in silence."""
     hass = call.hass
     ours = {
@@ -181,22 +195,28 @@ async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
         if isinstance(entity, OfferEntity)
     }
     selected = async_extract_referenced_entity_ids(hass, TargetSelection(call.data))
+    if call.data.get(ATTR_ENTITY_ID) == ENTITY_MATCH_ALL:
+        selected.indirectly_referenced.update(ours)
+    registry = er.async_get(hass)
     targets: dict[str, Entity] = {}
     for entity_id in sorted(selected.referenced | selected.indirectly_referenced):
         entity, named = ours.get(entity_id), entity_id in selected.referenced
         if entity and (action.acts_on(entity) or (named and action.also_takes(entity))):
             if not entity.available:
-                raise HomeAssistantError(
-                    translation_domain=DOMAIN,
-                    translation_key="unavailable",
-                    translation_placeholders={"target": entity_id},
-                )
+                _unavailable(entity_id)
             targets[entity_id] = entity
         elif named:
+            known = registry.async_get(entity_id)
+            if entity is None and known and known.platform == DOMAIN:
+                _unavailable(entity_id)
             _refuse("wrong_target", action=action.name, target=entity_id)
     if not targets:
         _refuse("no_target", action=action.name)
+    return targets
 
+
+async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
+    hass, targets = call.hass, _targets(action, call)
     data = service.remove_entity_service_fields(call)
 
     async def run(entity: OfferEntity[Any], _call: ServiceCall) -> ServiceResponse:

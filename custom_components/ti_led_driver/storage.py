@@ -9,12 +9,19 @@ from homeassistant.exceptions import HomeAssistantError, UnsupportedStorageVersi
 from homeassistant.helpers.storage import Store
 from homeassistant.util.json import load_json
 
-from .const import DOMAIN
-from .driver import Chip, DamagedStateError
-from .issues import report_storage
+from .const import CONF_CHIP, DOMAIN, ENTRY_VERSION
+from .driver import CHIPS, Chip, DamagedStateError
+from .issues import clear_storage, report_storage
 
 VERSION, MINOR_VERSION = 1, 1
 SAVE_DELAY = 10
+_ABSENT: Any = object()
+
+
+def is_newer(entry: ConfigEntry) -> bool:
+    """Return whether a later release made an entry. It may hold limits unknown here."""
+    version = (entry.version, entry.minor_version)
+    return version > ENTRY_VERSION or entry.data[CONF_CHIP] not in CHIPS
 
 
 class StateStore(Store[Mapping[str, Any]]):
@@ -33,11 +40,14 @@ class StateStore(Store[Mapping[str, Any]]):
     async def async_load_for(self, chip: Chip) -> Mapping[str, Any] | None:
         """Return the saved state if it is whole, else report it and return None."""
         try:
-            # Store would move unparsable JSON away and start a new file in its place.
-            await self.hass.async_add_executor_job(load_json, self.path)
-            if (saved := await self.async_load()) is not None:
+            # Store would move unparsable JSON away and start a new file in its place,
+            # and would take a file with nothing in it for no file.
+            found = await self.hass.async_add_executor_job(
+                load_json, self.path, _ABSENT
+            )
+            saved = await self.async_load()
+            if saved is not None or found is not _ABSENT:
                 chip.check_saved(saved)
-                self._latest = saved
         except UnsupportedStorageVersionError:
             reason = "storage_newer"
         except (
@@ -49,6 +59,8 @@ class StateStore(Store[Mapping[str, Any]]):
         ):
             reason = "storage_damaged"
         else:
+            self._latest = saved or {}
+            clear_storage(self.hass, self._entry)
             return saved
         self.make_read_only()
         report_storage(self.hass, self._entry, reason, self.path)

@@ -117,8 +117,19 @@ class ZoneChangedTrigger(Trigger):
             else:
                 settle(new)
 
+        @callback
+        def retargeted(_added: set[str], removed: set[str], _states: object) -> None:
+            for entity_id in removed:
+                settled.pop(entity_id, None)
+                if cancel := timers.pop(entity_id, None):
+                    cancel()
+
         untrack = await async_track_target_selector_state_change_event(
-            self._hass, self._target, changed, partial(zone_sensors, self._hass)
+            self._hass,
+            self._target,
+            changed,
+            partial(zone_sensors, self._hass),
+            retargeted,
         )
 
         @callback
