@@ -1,9 +1,9 @@
 """The ambient-light block of the LM3532, LM3533 and LM3535."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .boundaries import Boundaries, counted
 from .codecs import Count, Linear, Table, duration_name
@@ -37,6 +37,7 @@ MIN_INTERVAL = 5.0
 
 _DECIDING_PERIODS = 3
 _FAST_START = 0.004  # three periods of 1.1 ms
+_FAST_START_NAME = Name("als_fast_start")
 _CALIBRATION_CODES = range(5, 255)
 _TRUE_LUX = Span(0.1, 200_000, unit="lx")
 
@@ -136,7 +137,7 @@ class Ambient:
         )
         self._averaging = chip.control(Name("als_averaging"), fields.averaging)
         if fields.fast_start is not None:
-            chip.control(Name("als_fast_start"), fields.fast_start)
+            chip.control(_FAST_START_NAME, fields.fast_start)
         if fields.down_delay is not None:
             chip.control(Name("als_down_delay"), fields.down_delay)
         chip.offer(Reading(Name("als_zone"), lambda: self.zone))
@@ -151,7 +152,9 @@ class Ambient:
     @property
     def usable(self) -> bool:
         """Whether lights may follow the zone: with no fast start, once it is valid."""
-        return self._fields.fast_start is not None or self._warm_at is None
+        if self._warm_at == inf:
+            return bool(self.chip.values.get(_FAST_START_NAME.key))
+        return self._warm_at is None
 
     @property
     def due(self) -> float | None:
@@ -167,15 +170,26 @@ class Ambient:
         top: int = 255,
         algorithm: str | None = None,
         last_in_field_while: Field[bool] | None = None,
+        last_untouched: Callable[[], bool] = bool,
     ) -> Mapper:
-        """Offer five zone levels. The last one's register may have a second use."""
+        """Offer five zone levels.
+
+        The last one's register may have a second use. `last_untouched` says whether
+        it still holds the zone's level all the same, on a chip set up by others.
+        """
         codec = Percent(top)
+
+        def found() -> float | None:
+            code = fields[-1].value(self._registers.held)
+            return codec.decode(code) if last_untouched() else None
+
+        last: dict[str, Any] = {"in_field_while": last_in_field_while, "found": found}
         targets = [
             self.chip.control(
                 Name("zone_target", owner, zone),
                 field.using(codec),
                 shared_by=lights,
-                in_field_while=last_in_field_while if zone == ZONES - 1 else None,
+                **(last if zone == ZONES - 1 else {}),
             )
             for zone, field in enumerate(fields)
         ]
@@ -216,7 +230,7 @@ class Ambient:
             return self.zone
         if algorithm == UP_ONLY and self._peak is not None:
             return max(round(self.chip.values[self._peak]), self.zone)
-        return self._delayed
+        return self.zone if self._delayed is None else self._delayed
 
     def set_zones(
         self,
@@ -318,7 +332,8 @@ class Ambient:
         self._delayed, self._darker_since = zone, None
 
     def _take_code(self, code: int, now: float, zone: int) -> None:
-        moved = self._code is None or not code or abs(code - self._code) >= DEAD_BAND
+        at_end = code in (0, 0xFF)
+        moved = self._code is None or at_end or abs(code - self._code) >= DEAD_BAND
         due = moved and now - self._code_time >= MIN_INTERVAL
         if code != self._code and (due or zone != self.zone):
             self._code, self._code_time = code, now

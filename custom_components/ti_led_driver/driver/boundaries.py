@@ -57,7 +57,7 @@ class Boundaries:
         self, boundaries: Sequence[float] | None, hysteresis: Sequence[float] | None
     ) -> None:
         """Take new values, in the unit shown. The caller applies them."""
-        highs, gaps = self._codes(self._rising), None
+        highs, gaps = self._highs(), None
         if boundaries is not None:
             highs = [self._code(value) for value in counted(boundaries, COUNT)]
         if hysteresis is not None:
@@ -85,19 +85,27 @@ class Boundaries:
     def _codes(self, keys: list[str]) -> list[int]:
         return [self._volts.encode(self._chip.values[key]) for key in keys]
 
+    def _thresholds(self, n: int) -> list[float]:
+        """Return a boundary's volts, lowest first: the chip takes either order."""
+        keys = (self._rising[n], *self._falling[n : n + 1])
+        return sorted(self._chip.values[key] for key in keys)
+
+    def _highs(self) -> list[int]:
+        return [self._volts.encode(self._thresholds(n)[-1]) for n in range(COUNT)]
+
     def _gaps(self) -> list[int]:
         pairs = zip(self._codes(self._rising), self._codes(self._falling), strict=False)
-        return [max(high - low, 0) for high, low in pairs]
+        return [abs(first - second) for first, second in pairs]
 
     def _boundary(self, n: int) -> float:
-        return self._shown(self._chip.values[self._rising[n]])
+        return self._shown(self._thresholds(n)[-1])
 
     def _gap(self, n: int) -> float:
-        values = self._chip.values
-        return self._shown(max(values[self._rising[n]] - values[self._falling[n]], 0))
+        low, high = self._thresholds(n)
+        return self._shown(high - low)
 
     def _set_boundary(self, n: int, value: float) -> None:
-        highs = self._codes(self._rising)
+        highs = self._highs()
         highs[n] = self._code(value)
         self._store(highs, None)
         self._chip.apply()
@@ -105,7 +113,7 @@ class Boundaries:
     def _set_gap(self, n: int, value: float) -> None:
         gaps = self._gaps()
         gaps[n] = self._gap_code(value)
-        self._store(self._codes(self._rising), gaps)
+        self._store(self._highs(), gaps)
         self._chip.apply()
 
     def _store(self, highs: list[int], gaps: list[int] | None) -> None:

@@ -274,6 +274,11 @@ class LM3528(Chip):
         if pattern is not None and pattern != self._latched:
             self._latched = None
             registers.stage(PIN_MODE, _LATCH)
-            registers.push(PATTERN, PIN_MODE, PIN_IS_FREE)
+            registers.push(PATTERN)
+            if registers.pending(PIN_MODE) or registers.pending(PIN_IS_FREE):
+                registers.push(PIN_MODE, PIN_IS_FREE)
+            else:
+                # It is the write that latches, also where the code is there already.
+                registers.write_again(_hpg)
             registers.stage(PIN_MODE, int(pattern[2]))
         self._latched = pattern

@@ -18,7 +18,7 @@ from ..ambient import (
     ask_sensor,
     period_names,
 )
-from ..bank import Bank, add_curve, ask_bank_limit, both_ways
+from ..bank import Bank, add_curve, ask_bank_limit, both_ways, switch_banks_off
 from ..chip import Chip
 from ..codecs import BYTE, INVERTED, Members, Resistors, Table
 from ..curves import CURVES, FULL_SCALE
@@ -59,7 +59,8 @@ ROUTE = {
 }
 FEEDBACK = {sink: _feedback.bit(sink.upper(), n) for n, sink in enumerate(SINKS)}
 
-_resistors = Resistors(2 / 0.054 / code for code in range(1, 32))
+# Rounded like Table 15, whose first and last entries are typed as they stand.
+_resistors = Resistors(round(2 / 0.054 / code, 2) for code in range(1, 32))
 RESISTORS = {
     "als1_resistor": MAP.field("ALS1_RESISTOR", 0x20, 0xE0, 5, _resistors),
     "als2_resistor": MAP.field("ALS2_RESISTOR", 0x21, 0xE0, 5, _resistors),
@@ -102,9 +103,9 @@ class _Bank(Bank):
     pwm_polarity: Field[str]
     pwm_zones: Field[list[str]]
 
-    def found(self, held: Bytes) -> int:
-        target = self.targets[self.pointer.value(held)]
-        return target.value(held) if self.enable.value(held) else 0
+    @override
+    def source(self, held: Bytes) -> Field[int]:
+        return self.targets[0 if self.auto.value(held) else self.pointer.value(held)]
 
     def zones_with_pwm(self, held: Bytes) -> list[str]:
         """Return the zones that keep a lit bank as it is once its pointer has moved."""
@@ -227,6 +228,7 @@ class LM3532(Chip):
             self.control(Name("als_algorithm"), ALGORITHM)
         else:
             self.fix(SENSOR.enable, value=False)
+            self.fix(ALGORITHM, DIRECT)
         for bank in used:
             self._add_bank(bank, ambient)
         if ambient is not None:
@@ -240,7 +242,7 @@ class LM3532(Chip):
         else:
             self.fix(bank.pwm_input, source)
             self.fix(bank.pwm_zones, self.wiring[f"pwm_zones_{key}"])
-        channel = bank.add(self, key, bank.found)
+        channel = bank.add(self, key)
         add_curve(self, key, bank.curve, lit=lambda: channel.lit)
         mapper = None
         if ambient is not None:
@@ -250,6 +252,9 @@ class LM3532(Chip):
                 bank.targets,
                 algorithm="als_algorithm",
                 last_in_field_while=bank.auto,
+                last_untouched=lambda: (
+                    bank.pointer.value(self.registers.held) != MANUAL_ZONE
+                ),
             )
         AutoDimmer(self, key, [channel], [bank.auto], mapper)
 
@@ -263,6 +268,4 @@ class LM3532(Chip):
 
     @override
     def _switch_off(self) -> None:
-        super()._switch_off()
-        # A manual level must be in place before the pointer or the mode turns to it.
-        self.registers.push(*(c.level for c in self.channels if not c.automatic))
+        switch_banks_off(self, START_RAMPS, ROUTE.values())

@@ -114,7 +114,10 @@ def _bank_of(sink: str, held: Bytes) -> str:
 
 
 def _lit(bank: str, held: Bytes) -> list[str]:
-    return [s for s in SINKS if ENABLES[s].value(held) and _bank_of(s, held) == bank]
+    """Return a bank's enabled sinks. A pin in its other use ignores its enable."""
+    lent = {"d1b": INTERRUPT.value(held), "d1c": SENSOR.enable.value(held)}
+    enabled = (s for s in SINKS if ENABLES[s].value(held) and not lent.get(s))
+    return [sink for sink in enabled if _bank_of(sink, held) == bank]
 
 
 def _found(bank: str, held: Bytes) -> int:
@@ -129,6 +132,17 @@ def _members(wiring: Wiring) -> dict[str, list[str]]:
     banks["d1c"] = C if wiring["d1c"] and not wiring["light_sensor"] else UNUSED
     members = {bank: [s for s in SINKS if banks[s] == bank] for bank in LEVELS}
     return {bank: sinks for bank, sinks in members.items() if sinks}
+
+
+class _Group(Channel):
+    """A bank's sinks. One that another bank still drives does not make it lit."""
+
+    bank = A
+
+    @property
+    @override
+    def lit(self) -> bool:
+        return super().lit and bool(_lit(self.bank, self._registers.held))
 
 
 class _ZoneSwitched(Dimmer):
@@ -168,8 +182,16 @@ class _ZoneSwitched(Dimmer):
             super().change(self.state._replace(on=inside), self._seconds(None))
 
     @override
+    def turn_off(
+        self, *, transition: float | None = None, flash: str | None = None
+    ) -> None:
+        if self.state.on:
+            self._chip.values[self._following] = False
+        super().turn_off(transition=transition, flash=flash)
+
+    @override
     def change(self, state: LightState, seconds: float = 0) -> None:
-        if state.on != self.state.on:
+        if state.on and not self.state.on:
             self._chip.values[self._following] = False
         super().change(state, seconds)
 
@@ -216,7 +238,7 @@ class LM3535(Chip):
 
         for bank in members:
             code = _found(bank, held)
-            if bank == A and _lit(A, held) and AUTO_A.value(held):
+            if bank == A and _lit(A, held) and sensing and AUTO_A.value(held):
                 code = max(target.value(held) for target in TARGETS)
             lowest = 1 if bank == A else STEP_MILLIAMPS[1]
             yield ask_limit(
@@ -253,6 +275,19 @@ class LM3535(Chip):
             else:
                 Dimmer(self, bank, [channel])
 
+    @override
+    def apply(self) -> None:
+        if GAIN_FILTER.get(self.registers.held) is None:
+            # A change of rate would write the forbidden code back.
+            self.registers.write(GAIN_FILTER, self.wiring["gain_filter"])
+        super().apply()
+
+    @override
+    def _needs_instant_rate(self) -> bool:
+        # A zone's level may be over a new limit, so it must not be left at a crawl.
+        leaving = self.registers.pending(AUTO_A) and AUTO_A.value(self.registers.held)
+        return (leaving and self.ambient is None) or super()._needs_instant_rate()
+
     def _channel(self, bank: str, sinks: list[str]) -> Channel:
         # With no full-scale register, the limit caps the code.
         limit = self.wiring[f"max_current_{bank}"]
@@ -260,7 +295,7 @@ class LM3535(Chip):
         engine = None
         if bank == A:
             engine = self.engine = Engine(self.registers, RAMPS, RAMP, Start.UNRAMPED)
-        return Channel(
+        channel = _Group(
             self.registers,
             LEVELS[bank],
             join(bank, (ENABLES[sink] for sink in sinks), Bit((1 << len(sinks)) - 1)),
@@ -269,6 +304,8 @@ class LM3535(Chip):
             engine=engine,
             found=partial(_found, bank),
         )
+        channel.bank = bank
+        return channel
 
     def _add_bank_a(self, channel: Channel, ambient: Ambient | None) -> None:
         mapper = None

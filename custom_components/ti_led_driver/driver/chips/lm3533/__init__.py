@@ -3,38 +3,20 @@
 from collections.abc import Callable, Iterator
 from typing import override
 
-from ...ambient import UP_ONLY, Ambient, Mapper, ask_sensor as ask_sensor
-from ...bank import add_curve, ask_bank_limit as ask_bank_limit
+from ...ambient import UP_ONLY, Ambient, Mapper
+from ...bank import add_curve, switch_banks_off
 from ...chip import Chip
 from ...codecs import Bit, Table
 from ...curves import EXPONENTIAL, FULL_SCALE, LINEAR
 from ...dimmer import AutoDimmer, Dimmer
 from ...domains import Wiring
 from ...engine import Engine, Start
-from ...errors import RefusedError as RefusedError
 from ...offers import Command, Control, Name
 from ...registers import Bytes, Register, join
-from ...wiring import (
-    LIGHT_SENSOR as LIGHT_SENSOR,
-    PWM as PWM,
-    UNUSED,
-    WIRING as WIRING,
-    Question,
-    ask as ask,
-    ask_choice as ask_choice,
-    ask_fitted as ask_fitted,
-)
+from ...wiring import UNUSED, Question
 from . import registers as reg
 from .patterns import ColorLight, PatternLight
-from .registers import (
-    BANKS,
-    HIGH_BANKS,
-    HIGH_SINKS,
-    LOW_BANKS,
-    LOW_SINKS as LOW_SINKS,
-    SINKS,
-    FullBank,
-)
+from .registers import BANKS, HIGH_BANKS, HIGH_SINKS, LOW_BANKS, SINKS, FullBank
 from .self_test import SelfTest
 from .wiring import RGB, banks_by_light, questions, used_banks
 
@@ -107,6 +89,13 @@ class LM3533(Chip):
         }
         SelfTest(self, limits)
 
+    @override
+    def _switch_off(self) -> None:
+        for output in self.outputs.values():
+            if isinstance(output, PatternLight):
+                output.stop_for_new_pattern()
+        switch_banks_off(self, reg.START_RAMPS, reg.ROUTE.values())
+
     def _add_sensor(self, lights: list[str]) -> dict[str, Mapper]:
         analog = self.wiring["sensor_type"] == "analog"
         ambient = Ambient(
@@ -114,10 +103,8 @@ class LM3533(Chip):
         )
         ambient.track_peak()
         self.offer(Command(Name("als_restart"), lambda: None, ambient.restart))
-        # Banks A and B have their mappers; the others choose (Tables 8 and 10).
-        fixed = dict(zip(HIGH_BANKS, reg.MAPPERS, strict=False))
         chosen = {
-            light: fixed.get(light) or self.wiring[f"mapper_{light}"]
+            light: reg.OWN_MAPPER.get(light) or self.wiring[f"mapper_{light}"]
             for light in lights
         }
         mappers: dict[str, Mapper] = {}

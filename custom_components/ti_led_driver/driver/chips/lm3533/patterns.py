@@ -74,6 +74,30 @@ class PatternLight(AutoDimmer):
         self.change(state)
         return dict(zip(PATTERN_FIELDS, pattern, strict=True))
 
+    def stop_for_new_pattern(self) -> None:
+        """Disable the banks if what is staged would change the pattern's beat.
+
+        A pattern starts with its bank, so one enable for all keeps colours in step.
+        """
+        registers, first = self._registers, self.generators[0]
+        held, enables = registers.held, [channel.enable for channel in self.channels]
+        wanted = first.running(registers.wanted)
+        bits = {tuple(e.value(held) for e in g.enables) for g in self.generators}
+        times = [time for generator in self.generators for time in generator.times]
+        changing = any(registers.pending(e) for e in enables) or any(
+            registers.pending(time) for time in times
+        )
+        out_of_step = wanted and (changing or len(bits) > 1)
+        if wanted == first.running(held) and not out_of_step:
+            return
+        staged = dict(registers.wanted)
+        for enable in enables:
+            registers.stage(enable, value=False)
+        try:
+            registers.push(*enables)
+        finally:
+            registers.wanted.update(staged)
+
     @override
     def stage(self) -> None:
         super().stage()
@@ -94,7 +118,7 @@ class PatternLight(AutoDimmer):
     @override
     def found(self, saved: LightState) -> LightState:
         held, first = self._registers.held, self.generators[0]
-        if not any(enable.value(held) for enable in first.enables):
+        if not first.running(held):
             return self._named(super().found(saved), None)
         # A generator overrides the mapper (Table 16).
         state = super(AutoDimmer, self).found(saved)
@@ -121,12 +145,6 @@ class PatternLight(AutoDimmer):
             super()._move(before, seconds)
             return
         self.halt()
-        was_lit = [channel.lit for channel in self.channels]
-        if old != new or was_lit != [code > 0 for code in self.codes(self.state)]:
-            # A pattern starts with its bank. One write for all keeps colours in step.
-            for channel in self.channels:
-                self._registers.stage(channel.enable, value=False)
-            self._registers.push(*(channel.enable for channel in self.channels))
         self._chip.apply()
 
     def _low_codes(self, state: LightState, pattern: Pattern) -> tuple[int, ...]:

@@ -1,6 +1,7 @@
 """The LM3533's register map (7.6)."""
 
 from dataclasses import dataclass
+from typing import override
 
 from ...ambient import (
     DELAY_PERIODS,
@@ -18,8 +19,9 @@ from ...ambient import (
 from ...bank import Bank, both_ways
 from ...codecs import BYTE, INVERTED, Linear, Members, Nearest, Resistors, Table
 from ...curves import CURVES, FULL_SCALE
+from ...domains import Span
 from ...fade import Ramp
-from ...registers import Field, RegisterMap
+from ...registers import Bytes, Field, RegisterMap
 
 RAMP = Ramp((0.002048, *(0.262144 * 2**code for code in range(7))), per_code=False)
 HIGH_BANKS = ("bank_a", "bank_b")
@@ -28,6 +30,8 @@ HIGH_SINKS = ("hvled1", "hvled2")
 LOW_SINKS = ("lvled1", "lvled2", "lvled3", "lvled4", "lvled5")
 SINKS = HIGH_SINKS + LOW_SINKS
 MAPPERS = ("mapper_1", "mapper_2", "mapper_3")
+# Banks A and B have their mappers; the others choose (Tables 8 and 10).
+OWN_MAPPER = dict(zip(HIGH_BANKS, MAPPERS, strict=False))
 
 # Pattern times grow in three groups of steps (Tables 35, 37 and 39).
 _TIMES = (
@@ -40,6 +44,8 @@ _SHORT_TIME = Nearest(
     {code: round(time, 6) for code, time in enumerate(_TIMES[:0x80])}, "s"
 )
 _SLOPE = Nearest(dict(enumerate(RAMP.rates)), "s")
+# The datasheet rounds the longest one up.
+_SLOPE.domain = Span(0, 16.78, 0.001, "s")
 _ALGORITHMS = Table((DIRECT, UP_ONLY, DOWN_DELAY))
 _SIXTEENTHS = Linear(6.25, 6.25, range(16), "%")
 
@@ -153,6 +159,10 @@ class Generator:
     enables: tuple[Field[bool], Field[bool]]
     scaled: Field[bool]
 
+    def running(self, held: Bytes) -> bool:
+        """Return whether either of its enables is set."""
+        return any(enable.value(held) for enable in self.enables)
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class FullBank(Bank):
@@ -163,6 +173,16 @@ class FullBank(Bank):
     generator: Generator | None
     #: From C on: which mapper sets the level.
     mapper: Field[str] | None
+
+    @override
+    def source(self, held: Bytes) -> Field[int]:
+        # A generator overrides the mapper (Table 16).
+        if not self.auto.value(held) or (
+            self.generator is not None and self.generator.running(held)
+        ):
+            return self.level
+        mapper = self.mapper.value(held) if self.mapper else OWN_MAPPER[self.key]
+        return TARGETS[mapper][0]
 
 
 def _bank(n: int, key: str) -> FullBank:

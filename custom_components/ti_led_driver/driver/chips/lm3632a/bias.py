@@ -63,7 +63,7 @@ class Bias:
         chip.fix(reg.WAKE_UP, control in _WAKES)
         for rail, field in _ENABLES.items():
             if self._switched:
-                chip.control(Name(rail), field, supply=True)
+                chip.control(Name(rail), field, supply=True, inherit=self._bits_rule)
             else:
                 chip.fix(field, rail in _WAKES.get(control or "", ()))
         if not self._fitted:
@@ -86,7 +86,8 @@ class Bias:
             highest = max(
                 abs(self._chip.values[f"{rail}_voltage"]) for rail in _VOLTAGES
             )
-            self._registers.stage(reg.BOOST, highest + HEADROOM)
+            volts = reg.BOOST_VOLTS.domain.clamp(highest + HEADROOM)
+            self._registers.stage(reg.BOOST, volts)
 
     def lower(self) -> None:
         """Switch off a rail that runs over its limit: it ignores a lower voltage."""
@@ -128,6 +129,11 @@ class Bias:
             self._chip.clock.sleep(PAUSE)
             self._flags.vneg_started()
         registers.push(*coming)
+
+    def _bits_rule(self) -> bool:
+        """Return whether a rail's bit says that it is on, whatever the pins do."""
+        held = self._registers.held
+        return not (reg.EXT_EN.value(held) or reg.WAKE_UP.value(held))
 
     def _both_on(self) -> bool:
         return all(self._chip.values[rail] for rail in _ENABLES)

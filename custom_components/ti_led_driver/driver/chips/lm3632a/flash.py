@@ -126,6 +126,8 @@ class Torch(Dimmer):
     def stage(self) -> None:
         super().stage()
         registers = self._registers
+        # Code 15, if others have left it, must not go out again with the flash current.
+        registers.stage(reg.TORCH_LEVEL, reg.TORCH_LEVEL.value(registers.wanted))
         if self.flashing:
             registers.stage(reg.FLASH_EN, value=True)
         else:
@@ -153,6 +155,8 @@ class Torch(Dimmer):
 
     def _refuse_while_flashing(self) -> None:
         if self.flashing:
+            # It may have ended since the last look.
+            self._registers.verify(reg.ENABLE)
             raise RefusedError("flash_is_busy")
 
     def _end_flash(self) -> None:
@@ -188,6 +192,10 @@ class Torch(Dimmer):
         # The flash takes over from the torch, which stays off.
         super().shut_down()
         chip.apply()
+        # TX and the input monitor fall back on the torch's current (7.3.3.6, 7.3.3.7).
+        (code,) = self.codes(self.state._replace(on=True))
+        most = round(chip.values["flash_current"] / reg.TORCH_STEP)
+        registers.write(reg.TORCH_LEVEL, min(code, most))
         for field in (reg.FLASH_CURRENT, reg.FLASH_TIMEOUT, reg.STROBE_EN):
             registers.verify(field.register)
         bits = [reg.FLASH_MODE, reg.FLASH_EN]

@@ -14,6 +14,7 @@ LAST_CODE = 2047
 TORCH_STEP = 25
 FLASH_MILLIAMPS = Linear(100, 100, range(15), "mA")
 FLASH_MILLISECONDS = Linear(32, 32, range(32), "ms")
+BOOST_VOLTS = Linear(4.5, 0.05, range(39), "V")
 POSITIVE_VOLTS = Linear(4, 0.05, range(41), "V")
 NEGATIVE_VOLTS = Linear(-4, -0.05, range(41), "V")
 
@@ -57,7 +58,7 @@ STROBE_EN = _io.bit("STROBE_EN", 4)
 TX_EN = _io.bit("TX_EN", 2)
 VIN_MONITOR = _io.bits("VINM", 1, 0, Table(("off", "stop", "off", "torch")))
 
-BOOST = MAP.field("LCM_BOOST", 0x0D, 0x1E, 6, Linear(4.5, 0.05, range(39), "V"))
+BOOST = MAP.field("LCM_BOOST", 0x0D, 0x1E, 6, BOOST_VOLTS)
 VPOS = MAP.field("VPOS", 0x0E, 0x1E, 6, POSITIVE_VOLTS, limit=True)
 VNEG = MAP.field("VNEG", 0x0F, 0x1C, 6, NEGATIVE_VOLTS, limit=True)
 
