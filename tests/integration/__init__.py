@@ -1,0 +1,1 @@
+"""The Home Assistant layer: flows, storage, actions, automations and texts."""
