@@ -195,7 +195,7 @@ def damaged_files():
     yield edited("data", "lights", "bank_a", to={"on": True})
     yield edited("data", "lights", "bank_a", "brightness", to=256)
     yield edited("data", "settings", "curve_bank_a", to="cubic")
-    for value in (float("nan"), float("inf"), "9.8", None, True):
+    for value in (float("nan"), float("inf"), 1e9, -1, "9.8", None, True):
         yield edited("data", "settings", "full_scale_bank_a", to=value)
 
 
