@@ -217,6 +217,8 @@ class Rig:
 @asynccontextmanager
 async def open_rig(hass, folder):
     rig = Rig(hass, folder)
+    # Debug mode takes a stack trace for each timer, and a fade has hundreds.
+    hass.loop.set_debug(False)
 
     def list_buses():
         rig.linux.off_loop("listing buses")
@@ -224,7 +226,6 @@ async def open_rig(hass, folder):
 
     with (
         patch.object(hass.loop, "time", rig.now),
-        patch.object(hass.loop, "slow_callback_duration", float("inf")),
         patch.multiple(bus_module, DEV=rig.dev, SYSFS=rig.sysfs),
         patch("smbus2.SMBus", rig.linux.smbus),
         patch(f"custom_components.{DOMAIN}.coordinator._pause", rig.pause),

@@ -31,6 +31,8 @@ type ChipConfigEntry = ConfigEntry[ChipCoordinator]
 
 LIVE_INTERVAL, QUIET_INTERVAL = 1, 5
 _FINISH_TIMEOUT = 2
+# asyncio may run a timer a hair early, when the chip would find nothing due yet.
+_TIMER_MARGIN = 1e-6
 
 
 def _pause(seconds: float) -> None:
@@ -80,8 +82,6 @@ class ChipCoordinator(Source):
         if location.simulated:
             model = simulated_chip(hass, location)
             model.fit(chip.wiring)
-            # Its power switch is an entity, which a failed set-up would not have.
-            model.set("power", True)
             self.sources.append(Simulation(hass, entry, chip, model))
         saved = await self._store.async_load_for(chip)
         await self._async_check(partial(chip.start, saved), ConfigEntryNotReady)
@@ -164,7 +164,9 @@ class ChipCoordinator(Source):
     def _schedule(self, when: float | None) -> None:
         if self._timer is not None:
             self._timer.cancel()
-        self._timer = None if when is None else self.hass.loop.call_at(when, self._step)
+            self._timer = None
+        if when is not None:
+            self._timer = self.hass.loop.call_at(when + _TIMER_MARGIN, self._step)
 
     @callback
     def _step(self) -> None:

@@ -82,7 +82,7 @@ def _owner(path: str, address: int) -> str:
         link = SYSFS / "bus/i2c/devices" / f"{number}-{address:04x}" / "driver"
         return link.readlink().name
     except OSError:
-        return "?"
+        return "name unknown"
 
 
 class LinuxPort(Port):

@@ -54,6 +54,7 @@ class Channel:
         self._motion = Motion(0, 0)
         self._steps: deque[Step] = deque()
         self._target = 0
+        self._asked = 0.0  # when the fade was asked to end
         self._ends: float | None = None
         #: Whether the chip sets the level, from the ambient light.
         self.automatic = False
@@ -157,15 +158,12 @@ class Channel:
 
     def go(self, target: int, seconds: float) -> None:
         """Move to a code, from wherever the output is now."""
-        if (
-            seconds
-            and self._ends is not None
-            and target == self._target
-            and abs(self._ends - self._clock.now() - seconds) <= tolerance(seconds) / 2
-        ):
+        asked = self._clock.now() + seconds
+        same = seconds and self.fading and target == self._target
+        if same and abs(asked - self._asked) <= tolerance(seconds) / 2:
             return
         self.halt()
-        self._target = target
+        self._target, self._asked = target, asked
         if seconds and (target or self.lit):
             self._begin(target, seconds)
         else:
@@ -239,9 +237,13 @@ class Channel:
         if not (code or lit):
             return
         rate = None
-        if engine is not None and self._uses_rate(engine, code, lit=lit):
+        if (
+            engine is not None
+            and engine.rate != engine.instant
+            and self._uses_rate(engine, code, lit=lit)
+        ):
             distance = abs(code - self._motion.at(self._clock.now()))
-            if engine.rate != engine.instant and engine.duration(distance) > within:
+            if engine.duration(distance) > within:
                 rate = engine.instant
                 if engine.taken(self) or (code and self.ramping(BRIEF)):
                     engine.freeze(self)

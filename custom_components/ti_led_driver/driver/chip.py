@@ -118,6 +118,8 @@ class Chip(ChipModel):
             self.ambient.applied()
         for output in self.outputs.values():
             output.applied()
+        if engine is not None:
+            engine.rest()
 
     def _lower(self) -> None:
         engine = self.engine
@@ -199,8 +201,6 @@ class Chip(ChipModel):
         self._absorb(survey)
         self.registers.check()
         self.apply()
-        if self.engine is not None:
-            self.engine.rest()
         self._suspect = self._silent = self._restoring = False
 
     def _power_returned(self) -> None:

@@ -146,7 +146,6 @@ class AutoDimmer(Dimmer):
                     lambda: self.state.auto,
                     YES_NO,
                     self._set_auto,
-                    shared_by=mapper.lights,
                 )
             )
 
@@ -178,7 +177,8 @@ class AutoDimmer(Dimmer):
 
     @override
     def found(self, saved: LightState) -> LightState:
-        if not self.automatic:
+        # With no sensor wired, a level that was set here comes before the chip's own.
+        if not self.automatic or (self._mapper is None and saved == LightState()):
             return super().found(saved)
         return saved._replace(
             on=any(channel.lit for channel in self.channels),

@@ -20,11 +20,11 @@ class Span:
     def check(self, value: object) -> float:
         """Return the value, or refuse it. NaN fails the comparison."""
         if (
-            isinstance(value, int | float)
+            isinstance(value, (int, float))
             and not isinstance(value, bool)
             and self.low - _ROUNDING <= value <= self.high + _ROUNDING
         ):
-            return self.clamp(value)
+            return min(max(value, self.low), self.high)
         raise RefusedError(
             "out_of_range",
             value=value,

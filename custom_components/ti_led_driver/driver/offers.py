@@ -17,7 +17,7 @@ class Name(NamedTuple):
 
     @property
     def key(self) -> str:
-        """The public key, such as `zone_target_2_bank_a`."""
+        """The public key, such as `zone_target_bank_a_2`."""
         return "_".join(str(part) for part in self if part is not None)
 
 

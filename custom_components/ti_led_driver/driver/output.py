@@ -100,10 +100,12 @@ class Output(ABC):
         flash: str | None = None,
     ) -> None:
         """Light it. With `flash`, blink and then put back what was there."""
-        state = self.state._replace(on=True)
-        if brightness is not None:
+        state = self.state
+        if brightness is None:
+            state = state._replace(on=True)
+        else:
             level = round(BRIGHTNESS.check(brightness))
-            state = state._replace(brightness=level, auto=False, exact=None)
+            state = LightState(True, level, state.color, state.effect, state.pattern)
         if color is not None:
             state = state._replace(color=_color(color), exact=None)
         if effect is not None:
@@ -237,6 +239,8 @@ class Output(ABC):
         self, length: str, lit: LightState, then: LightState | None = None
     ) -> None:
         count = _BLINKS[OneOf(tuple(_BLINKS) if self.can_blink else ()).check(length)]
+        # Half a blink is too short to show anything of a pattern.
+        lit = lit._replace(effect=NO_EFFECT)
         dark = lit._replace(on=False)
         halves = [dark, lit] if self.state.on else [lit, dark]
         self.state = then or self.state

@@ -43,7 +43,7 @@ class Register:
         read_only: bool = False,
     ) -> Field[T]:
         """Declare a field. A higher code in a `limit` field means more stress."""
-        part = Part(self, low, high - low + 1)
+        part = Part(self, low, high - low + 1, (2 << high) - (1 << low))
         if volatile or read_only:
             self.volatile |= part.mask
         else:
@@ -70,11 +70,8 @@ class Part(NamedTuple):
     register: Register
     shift: int
     width: int
-
-    @property
-    def mask(self) -> int:
-        """The bits, in place."""
-        return ((1 << self.width) - 1) << self.shift
+    #: The bits, in place.
+    mask: int
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -103,8 +100,8 @@ class Field[T]:
     def code(self, held: Bytes) -> int:
         """Extract the raw code."""
         code = offset = 0
-        for register, shift, width in self.parts:
-            code |= (held[register] >> shift & (1 << width) - 1) << offset
+        for register, shift, width, mask in self.parts:
+            code |= (held[register] & mask) >> shift << offset
             offset += width
         return code
 
@@ -114,16 +111,15 @@ class Field[T]:
 
     def value(self, held: Bytes) -> T:
         """Extract the value of a field whose every code has a meaning."""
-        if (value := self.get(held)) is None:
+        if (value := self.codec.decode(self.code(held))) is None:
             raise ValueError(f"{self.name} holds a code of unknown meaning")
         return value
 
     def insert(self, held: MutableMapping[Register, int], value: T) -> None:
         """Put a value in, leaving the other bits."""
         code = self.codec.encode(value)
-        for register, shift, width in self.parts:
-            mask = (1 << width) - 1
-            held[register] = held[register] & ~(mask << shift) | (code & mask) << shift
+        for register, shift, width, mask in self.parts:
+            held[register] = held[register] & ~mask | code << shift & mask
             code >>= width
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-import math
 from typing import Any
 
 from .domains import PERCENT, Domain, Span
@@ -41,21 +40,22 @@ class Setting:
 
     def saved(self, value: object) -> Any:
         """Return a saved value, brought within today's limits."""
-        if isinstance(value, int | float) and math.isfinite(value):
-            value = self._within(value)
         try:
+            if self.field is not None:
+                # What the chip cannot even hold is damage, not a lowered limit.
+                value = self._within(self.field.codec.domain.check(value))
             return self.domain.check(value)
         except RefusedError as error:
             raise DamagedStateError(self.key) from error
 
     def survived(self, saved: Any, held: Bytes, power_on: Bytes) -> bool | None:
-        """Return whether the chip has kept this, or None if a reset would not show."""
+        """Return whether the chip has kept this or lost it, or None if that is open."""
         if self.field is None or self.supply or self.lent(held):
             return None
-        default = self.field.code(power_on)
-        if self.field.codec.encode(saved) == default:
+        code, default = self.field.codec.encode(saved), self.field.code(power_on)
+        if code == default:
             return None
-        return self.field.code(held) != default
+        return {code: True, default: False}.get(self.field.code(held))
 
     def adopt(self, saved: Any, held: Bytes, *, lost: bool) -> Any:
         """Choose between the saved value, which may be None, and the chip's."""
@@ -75,6 +75,6 @@ class Setting:
         )
 
     def _within(self, value: Any) -> Any:
-        if isinstance(self.domain, Span) and not isinstance(value, bool):
+        if isinstance(self.domain, Span):
             return self.domain.clamp(value)
         return value

@@ -50,6 +50,7 @@ class Bus(Port):
         self._queue: SimpleQueue[_Job | None] = SimpleQueue()
         self._lock = threading.Lock()
         self._thread: threading.Thread | None = None
+        self._thread_id: int | None = None
         self._users = 0
         self._running: _Job | None = None
         self._mergeable: dict[Hashable, _Job] = {}
@@ -148,7 +149,7 @@ class Bus(Port):
 
     def _stop_if_overdue(self) -> _Job:
         job = self._running
-        if job is None or threading.current_thread() is not self._thread:
+        if job is None or threading.get_ident() != self._thread_id:
             raise RuntimeError("The bus may only be used from one of its jobs")
         if job.overdue and not job.told:
             # Raised once only: the job may then undo what it has written.
@@ -164,6 +165,7 @@ class Bus(Port):
         job.answer(None, BusTimeoutError())
 
     def _serve(self) -> None:
+        self._thread_id = threading.get_ident()
         while True:
             if (job := self._queue.get()) is not None:
                 self._execute(job)

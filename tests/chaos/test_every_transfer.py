@@ -1,0 +1,251 @@
+"""For each command and for set-up: trouble at every single transfer in turn."""
+
+from itertools import count
+
+import pytest
+
+from custom_components.ti_led_driver.driver.domains import OneOf, Span
+from custom_components.ti_led_driver.driver.offers import Command, Control
+from tests.fake_linux import os_error
+from tests.rig import CHIPS
+
+from .boards import DESIGNS, ENABLE_REGISTERS, Watch
+from .hosts import BareHost
+
+# How many transfers fail, and whether they take effect all the same.
+FAILURES = {
+    "glitch": (1, False),
+    "lost_acknowledge": (1, True),
+    "outage": (10**6, False),
+    "outage_after_the_write": (10**6, True),
+}
+TROUBLES = [*FAILURES, "reset"]
+
+
+class Trouble:
+    """Strikes at one transfer, and watches all of them."""
+
+    def __init__(self, host, design, kind, position):
+        self._host, self._design, self._kind = host, design, kind
+        self._position, self._seen = position, 0
+        self.watch = Watch(design, host.chip)
+        self.struck = self.unseeable = False
+        host.adapter.before, host.adapter.after = self._before, self._after
+
+    def end(self):
+        self._position = 10**9
+
+    def _before(self, transfer):
+        past, self._seen = self._seen - self._position, self._seen + 1
+        self.struck |= past == 0
+        self._lands = False
+        if self._kind == "reset":
+            if past == 0:
+                self._host.chip.reset()
+                enables = ENABLE_REGISTERS[self._design.chip]
+                self.unseeable = (
+                    transfer.value is not None and transfer.register in enables
+                )
+            return
+        length, lands = FAILURES[self._kind]
+        self._lands = lands and past == 0
+        if 0 <= past < length and not self._lands:
+            raise os_error()
+
+    def _after(self, _transfer):
+        self.watch.look()
+        if self._lands:
+            raise os_error()
+
+
+def outputs(host):
+    """What a meter shows; for a pattern, its peaks."""
+    chip = host.chip
+    chip.take_peaks()
+    pins = set()
+    for _ in range(4):
+        host.advance(0.37)
+        pins.add(chip.pins().get("hwen"))
+    return (
+        chip.take_peaks(),
+        chip.voltages(),
+        chip.pins().get("gpio"),
+        len(pins) > 1 or pins,
+    )
+
+
+def shown(host):
+    driver = host.driver
+    controls = [
+        key for key, offer in driver.offers.items() if isinstance(offer, Control)
+    ]
+    return {k: host.shown_light(k) for k in driver.outputs} | {
+        k: host.shown(k) for k in controls
+    }
+
+
+def prepared(design, *, lit):
+    host = BareHost(design)
+    if lit:
+        for key, output in host.driver.outputs.items():
+            assert host.light(
+                key, "turn_on", **{"brightness": 150} if output.dimmable else {}
+            )
+    host.advance(1.1)
+    return host
+
+
+def commands(design):
+    """One of each kind of command that the chip has, by name."""
+    driver = BareHost(design).driver
+    found = {}
+    for key, output in driver.outputs.items():
+        variants = [("turn_on", {}), ("turn_off", {})]
+        if output.dimmable:
+            variants += [
+                ("turn_on", {"brightness": 255}),
+                ("turn_on", {"brightness": 220, "transition": 1}),
+                ("turn_off", {"transition": 1}),
+            ]
+        if output.effects:
+            variants.append(("turn_on", {"effect": "blink"}))
+        if output.can_blink:
+            variants.append(("turn_on", {"flash": "short"}))
+        for action, data in variants:
+            found[type(output), output.restorable, action, str(data)] = (
+                lambda host, k=key, a=action, d=data: host.light(k, a, **d)
+            )
+    for key, offer in driver.offers.items():
+        if isinstance(offer, Command):
+            found[key] = lambda host, k=key: host.press(k)
+        elif isinstance(offer, Control):
+            now, domain = offer.get(), offer.domain
+            if isinstance(domain, Span):
+                value = now - domain.step * 10 if now > domain.low else domain.high
+                value = (
+                    0.2 if offer.name.kind == "transition" else max(value, domain.low)
+                )
+            elif isinstance(domain, OneOf):
+                value = next(option for option in domain.options if option != now)
+            else:
+                value = not now
+            found.setdefault(
+                offer.name.kind, lambda host, k=key, v=value: host.set(k, v)
+            )
+    return found
+
+
+@pytest.mark.parametrize("kind", TROUBLES)
+@pytest.mark.parametrize("lit", [False, True], ids=["dark", "lit"])
+@pytest.mark.parametrize("chip", CHIPS)
+def test_every_command(chip, lit, kind):
+    design = DESIGNS[chip][0]
+    untouched = prepared(design, lit=lit)
+    untouched.advance(6)
+    before = shown(untouched), outputs(untouched)
+    for name, command in commands(design).items():
+        reference = prepared(design, lit=lit)
+        assert command(reference), name
+        reference.advance(6)
+        after = shown(reference), outputs(reference)
+
+        for position in count():
+            host = prepared(design, lit=lit)
+            trouble = Trouble(host, design, kind, position)
+            trouble.watch.flash_allowed = name == "flash"
+            done = command(host)
+            trouble.end()
+            if not trouble.struck:
+                break
+            case = f"{name}, transfer {position}"
+            if trouble.unseeable:
+                # The limit may be broken until the next poll, and no longer.
+                host.advance(1 if host.driver.has_live_inputs else 5)
+                host.advance(0.005)
+                trouble.watch.look()
+                trouble.watch.breaches.clear()
+            trouble.watch.flash_allowed = False
+            host.advance(6)
+            trouble.watch.look()
+            assert not trouble.watch.breaches, case
+
+            # A passing error is retried, except in the one write that fires a flash.
+            assert done or "outage" in kind or name == "flash", case
+            result, expected = (shown(host), outputs(host)), after if done else before
+            if kind == "reset" and "torch" in design.lights:
+                result, expected = without_torch(result), without_torch(expected)
+                assert (
+                    bool(host.chip.currents()["fled"]) == host.shown_light("torch")[0]
+                )
+            assert result == expected, case
+        assert position, f"{name} made no transfer"
+
+
+def without_torch(result):
+    """After a power cut the torch stays off."""
+    states, (peaks, *rest) = result
+    return states | {"torch": None}, peaks | {"fled": None}, rest
+
+
+@pytest.mark.parametrize("kind", TROUBLES)
+@pytest.mark.parametrize("history", ["new", "kept_power", "lost_power"])
+@pytest.mark.parametrize("chip", CHIPS)
+def test_set_up(chip, history, kind):
+    design = DESIGNS[chip][0]
+
+    def stopped():
+        host = prepared(design, lit=history != "new")
+        for key in {"lcd_bias", "auto_brightness_bank_a"} & host.driver.offers.keys():
+            assert host.set(key, history != "new")
+        if "torch" in design.lights:
+            assert host.light("torch", "turn_off")
+        host.stop(crash=history == "new")
+        if history == "new":
+            host.stored = None
+        if history != "kept_power":
+            host.chip.reset()
+        return host
+
+    def outcome(host):
+        host.advance(11)
+        return shown(host), outputs(host)
+
+    reference = stopped()
+    reference.start()
+    expected = outcome(reference)
+    for position in count():
+        host = stopped()
+        trouble = Trouble(host, design, kind, position)
+        host.start()
+        trouble.end()
+        if not trouble.struck:
+            break
+        assert host.available or "outage" in kind
+        assert outcome(host) == expected, f"transfer {position}"
+        assert trouble.unseeable or not trouble.watch.breaches, f"transfer {position}"
+    assert position > 5
+
+
+@pytest.mark.parametrize(
+    ("chip", "milliamps", "seconds"), [("lm3532", 20.2, 5), ("lm3632a", 25, 1)]
+)
+def test_a_reset_between_the_check_and_the_enable_lasts_one_poll(
+    chip, milliamps, seconds
+):
+    """The manual's figures."""
+    design = DESIGNS[chip][-1]
+    light, (limit, (sink, *_)) = next(iter(design.lights.items()))
+    host = prepared(design, lit=False)
+
+    def reset_at_the_enable(transfer):
+        if transfer.value is not None and transfer.register in ENABLE_REGISTERS[chip]:
+            host.adapter.before = lambda _: None
+            host.chip.reset()
+
+    host.adapter.before = reset_at_the_enable
+    assert host.light(light, "turn_on", brightness=255)
+    host.advance(0.005)
+    assert max(host.chip.currents().values()) == pytest.approx(milliamps, abs=0.01)
+    host.advance(seconds)
+    assert host.chip.currents()[sink] <= limit
+    assert max(host.chip.currents().values()) <= limit
