@@ -205,7 +205,7 @@ views:
               columns: 12
           - type: tile
             entity: button.simulated_lm3533_led_self_test
-            name: LM3533 LED self-test
+            name: LM3533 test
             hide_state: true
             features:
               - type: button
@@ -215,31 +215,56 @@ views:
             state_filter:
               - 'on'
             entities:
-              - binary_sensor.simulated_lm3632a_backlight_overvoltage
-              - binary_sensor.simulated_lm3632a_backlight_overcurrent
-              - binary_sensor.simulated_lm3632a_bias_boost_overvoltage
-              - binary_sensor.simulated_lm3632a_negative_bias_overvoltage
-              - binary_sensor.simulated_lm3632a_positive_bias_short
-              - binary_sensor.simulated_lm3632a_negative_bias_short
-              - binary_sensor.simulated_lm3632a_flash_overvoltage
-              - binary_sensor.simulated_lm3632a_flash_overcurrent
-              - binary_sensor.simulated_lm3632a_flash_output_short
-              - binary_sensor.simulated_lm3632a_flash_led_short
-              - binary_sensor.simulated_lm3632a_low_input_voltage
-              - binary_sensor.simulated_lm3533_hvled1_open
-              - binary_sensor.simulated_lm3533_hvled1_short
-              - binary_sensor.simulated_lm3533_hvled2_open
-              - binary_sensor.simulated_lm3533_hvled2_short
-              - binary_sensor.simulated_lm3533_lvled1_open
-              - binary_sensor.simulated_lm3533_lvled1_short
-              - binary_sensor.simulated_lm3533_lvled2_open
-              - binary_sensor.simulated_lm3533_lvled2_short
-              - binary_sensor.simulated_lm3533_lvled3_open
-              - binary_sensor.simulated_lm3533_lvled3_short
-              - binary_sensor.simulated_lm3533_lvled4_open
-              - binary_sensor.simulated_lm3533_lvled4_short
-              - binary_sensor.simulated_lm3533_lvled5_open
-              - binary_sensor.simulated_lm3533_lvled5_short
+              - entity: binary_sensor.simulated_lm3632a_backlight_overvoltage
+                name: Backlight overvoltage
+              - entity: binary_sensor.simulated_lm3632a_backlight_overcurrent
+                name: Backlight overcurrent
+              - entity: binary_sensor.simulated_lm3632a_bias_boost_overvoltage
+                name: Bias boost overvoltage
+              - entity: binary_sensor.simulated_lm3632a_negative_bias_overvoltage
+                name: Negative bias overvoltage
+              - entity: binary_sensor.simulated_lm3632a_positive_bias_short
+                name: Positive bias short
+              - entity: binary_sensor.simulated_lm3632a_negative_bias_short
+                name: Negative bias short
+              - entity: binary_sensor.simulated_lm3632a_flash_overvoltage
+                name: Flash overvoltage
+              - entity: binary_sensor.simulated_lm3632a_flash_overcurrent
+                name: Flash overcurrent
+              - entity: binary_sensor.simulated_lm3632a_flash_output_short
+                name: Flash output short
+              - entity: binary_sensor.simulated_lm3632a_flash_led_short
+                name: Flash LED short
+              - entity: binary_sensor.simulated_lm3632a_low_input_voltage
+                name: Low input voltage
+              - entity: binary_sensor.simulated_lm3533_hvled1_open
+                name: HVLED1 open
+              - entity: binary_sensor.simulated_lm3533_hvled1_short
+                name: HVLED1 short
+              - entity: binary_sensor.simulated_lm3533_hvled2_open
+                name: HVLED2 open
+              - entity: binary_sensor.simulated_lm3533_hvled2_short
+                name: HVLED2 short
+              - entity: binary_sensor.simulated_lm3533_lvled1_open
+                name: LVLED1 open
+              - entity: binary_sensor.simulated_lm3533_lvled1_short
+                name: LVLED1 short
+              - entity: binary_sensor.simulated_lm3533_lvled2_open
+                name: LVLED2 open
+              - entity: binary_sensor.simulated_lm3533_lvled2_short
+                name: LVLED2 short
+              - entity: binary_sensor.simulated_lm3533_lvled3_open
+                name: LVLED3 open
+              - entity: binary_sensor.simulated_lm3533_lvled3_short
+                name: LVLED3 short
+              - entity: binary_sensor.simulated_lm3533_lvled4_open
+                name: LVLED4 open
+              - entity: binary_sensor.simulated_lm3533_lvled4_short
+                name: LVLED4 short
+              - entity: binary_sensor.simulated_lm3533_lvled5_open
+                name: LVLED5 open
+              - entity: binary_sensor.simulated_lm3533_lvled5_short
+                name: LVLED5 short
   - title: Simulator
     path: simulator
     type: sections

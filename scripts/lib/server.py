@@ -120,6 +120,8 @@ class Server:
             stdin=asyncio.subprocess.DEVNULL,
             stdout=log,
             stderr=log,
+            # Out of Ctrl-C's reach: a second signal would kill it in mid-shutdown.
+            start_new_session=True,
         )
         try:
             async with aiohttp.ClientSession(self.url) as session:

@@ -1,0 +1,67 @@
+"""A page of the frontend, and the check that everything on it has been translated."""
+
+import re
+
+from playwright.sync_api import expect
+
+_VISIBLE_TEXTS = """() => {
+    const texts = [];
+    const visit = (node) => {
+        if (node.nodeType === Node.TEXT_NODE && node.data.trim()) {
+            const range = document.createRange();
+            range.selectNode(node);
+            if (range.getBoundingClientRect().width) texts.push(node.data.trim());
+        }
+        if (node.shadowRoot) visit(node.shadowRoot);
+        node.childNodes.forEach(visit);
+    };
+    visit(document.body);
+    return texts;
+}"""
+
+# Where a translation is missing, the frontend shows the key's path or its last part.
+_RAW = re.compile(
+    r"\b(component|ui)\.[a-z_]+\.|[a-z0-9]_[a-z0-9]|\{\w+\}|Translation.error"
+    r"|^[a-z][a-z0-9]{2,}$"
+)
+# The bus field shows its value, as it would a typed one. The other is the frontend's.
+_WORDS = {"simulated", "optional"}
+
+
+class Screen:
+    def __init__(self, page, screenshots):
+        self.page = page
+        self._screenshots = screenshots
+
+    def open(self, path):
+        self.page.goto(path)
+        self.page.wait_for_function(
+            "document.querySelector('home-assistant')?.hass?.devices"
+        )
+
+    def hass(self, expression):
+        """Evaluate JavaScript in which `hass` is the frontend's state."""
+        return self.page.locator("home-assistant").evaluate(
+            f"({{hass}}) => {expression}"
+        )
+
+    def tile(self, name):
+        return self.page.locator("hui-tile-card").filter(
+            has=self.page.get_by_text(name, exact=True)
+        )
+
+    def raw_keys(self):
+        texts = self.page.evaluate(_VISIBLE_TEXTS)
+        assert len(texts) > 10
+        return [text for text in texts if _RAW.search(text) and text not in _WORDS]
+
+    def check(self, name, part=None):
+        """Take a screenshot, and fail on a raw translation key or a broken card."""
+        # Translations and icons load after the page does.
+        for _ in range(10):
+            self.page.wait_for_timeout(700)
+            if not (raw := self.raw_keys()):
+                break
+        (part or self.page).screenshot(path=self._screenshots / f"{name}.png")
+        assert not raw, f"Raw translation keys: {raw}"
+        expect(self.page.locator("hui-warning, hui-error-card")).to_have_count(0)

@@ -1,0 +1,97 @@
+"""The demo's dashboard, and an automation made in the editor."""
+
+from pathlib import Path
+import re
+
+from playwright.sync_api import expect
+import psutil
+
+
+def test_the_demo_uses_loopback_only(demo):
+    (home_assistant,) = psutil.Process(demo.pid).children()
+    assert {each.laddr.ip for each in home_assistant.net_connections()} == {"127.0.0.1"}
+
+
+def test_every_entity_on_the_dashboard_exists(screen):
+    # The frontend says nothing about those in the list of faults.
+    text = (Path(__file__).parents[2] / "docs/dashboard.yaml").read_text()
+    named = set(re.findall(r"\w+\.simulated_\w+", text))
+    assert len(named) > 50
+    assert named <= set(screen.hass("Object.keys(hass.states)"))
+
+
+def test_a_slider_changes_the_simulated_current(screen):
+    current = screen.tile("ILED1 current")
+    slider = screen.tile("Bank A").first.get_by_role("slider")
+    box = slider.bounding_box()
+    mouse, y = screen.page.mouse, box["y"] + box["height"] / 2
+    expect(current).not_to_contain_text("20.20 mA")
+
+    mouse.move(box["x"] + box["width"] / 2, y)
+    mouse.down()
+    mouse.move(box["x"] + box["width"] + 10, y, steps=10)
+    mouse.up()
+    expect(current).to_contain_text("20.20 mA")  # the chip's default full scale
+
+    slider.click()
+    expect(current).to_contain_text(re.compile(r" 0\.[789]\d mA"))  # 4 % at half way
+
+
+def test_an_automation_made_in_the_editor_follows_the_ambient_light(screen):
+    page = screen.page
+    picker = page.locator("add-automation-element-dialog")
+    options = page.locator("ha-automation-sidebar")
+
+    def add(kind, device, entity, what):
+        page.get_by_role("button", name=f"Add {kind}").click()
+        picker.get_by_role("textbox").fill(f"{device} {entity}")
+        found = picker.locator("ha-combo-box-item").filter(has_text=device)
+        found.get_by_text(entity, exact=True).click()
+        picker.get_by_role("button", name=what).click()
+        expect(options.get_by_text(what).first).to_be_visible()
+
+    screen.open("/config/automation/edit/new")
+    add("trigger", "LM3532", "Ambient light zone", "Ambient light zone changed")
+    options.get_by_text("Only brighter").click()
+    screen.check("trigger")
+    add("condition", "LM3532", "Ambient light zone", "Ambient light is in zone")
+    options.get_by_text("Zone 3").click()
+    screen.check("condition")
+    add("action", "LM3528", "Sub", "Turn on light")
+    page.get_by_role("button", name="Save").click()
+    naming = page.locator("ha-dialog-automation-save")
+    naming.get_by_role("textbox").first.fill("Daylight")
+    naming.get_by_role("button", name="Save").click()
+    page.wait_for_url(re.compile(r"/edit/\d+"))
+
+    screen.open("/")
+    lux = page.get_by_role("spinbutton").first
+    zone, sub = screen.tile("Light zone").first, screen.tile("Sub")
+    # With 0.4 µA per lux, zones 1 to 4 begin at about 225, 450, 680 and 930 lx.
+    for typed, number in (("300", 1), ("550", 2), ("800", 3)):
+        expect(sub).to_contain_text("Off")
+        lux.fill(typed)
+        lux.press("Enter")
+        lux.blur()
+        expect(zone).to_contain_text(f"Zone {number}")
+        page.wait_for_timeout(5000)  # wide enough to be seen in the history graph
+    expect(sub).to_contain_text("100%")
+    page.mouse.move(0, 0)
+    screen.check("dashboard")
+
+
+def test_an_injected_fault_shows_on_the_dashboard(screen):
+    page = screen.page
+    fault = page.locator("hui-entity-filter-card").get_by_text("HVLED1 open")
+    expect(fault).to_have_count(0)
+
+    page.get_by_role("tab", name="Simulator").click()
+    row = page.locator("hui-toggle-entity-row").filter(has_text="HVLED1 open")
+    row.locator("ha-switch").click()
+    expect(row.get_by_role("switch")).to_be_checked()
+    screen.check("simulator")
+
+    page.get_by_role("tab", name="Chips").click()
+    screen.tile("LM3533 test").get_by_role("button", name="Press").click()
+    expect(fault).to_be_visible()
+    screen.check("fault")
