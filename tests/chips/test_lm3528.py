@@ -77,6 +77,14 @@ async def test_a_pin_as_an_output(rig, key, pin):
     assert chip.pins() == {"gpio": True, "hwen": True}
 
 
+async def test_the_gpio_is_driven_when_a_reset_comes_before_the_command(rig):
+    board = await rig.add("lm3528", gpio="output")
+    board.chip.reset()
+    await board.off("gpio")
+    await rig.poll()
+    assert (board.state("gpio"), board.chip.pins()["gpio"]) == ("off", False)
+
+
 async def test_the_pins_as_inputs(rig):
     board = await rig.add("lm3528", gpio="input", hwen_pin="input")
     await board.on("main")

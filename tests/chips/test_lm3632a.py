@@ -158,11 +158,14 @@ async def test_an_output_that_was_shut_down_stays_off(
     assert board.milliamps(sinks[light])
 
 
-async def test_nothing_comes_back_unasked_after_overheating(rig):
+@pytest.mark.parametrize(
+    "outputs", [("lcd_bias", "backlight", "torch"), ("backlight",), ("lcd_bias",)]
+)
+async def test_nothing_comes_back_unasked_after_overheating(rig, outputs):
     board = await rig.add("lm3632a", **EVERYTHING)
-    outputs = ("lcd_bias", "backlight", "torch")
     for output in outputs:
         await board.on(output)
+    before = lit(board), board.chip.voltages()
     board.chip.set("overheated", True)
     await rig.advance(2)
     assert raised(board) == {"tsd"}
@@ -175,5 +178,4 @@ async def test_nothing_comes_back_unasked_after_overheating(rig):
     for output in outputs:
         await board.on(output)
     await rig.advance(2)
-    assert set(lit(board)) == {"bled1", "bled2", "fled"}
-    assert board.chip.voltages()["vneg"] == -5.4
+    assert (lit(board), board.chip.voltages()) == before

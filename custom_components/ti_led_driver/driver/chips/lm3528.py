@@ -188,6 +188,8 @@ class LM3528(Chip):
         self._levels: dict[str, bool | None] = {}
         self._inputs: dict[str, Field[bool]] = {}
         self._latched: Pattern | None = None
+        # Whether the GPIO register's last write may have set only the direction.
+        self._gpio_unsure = False
         self.sinks = ["main", "sub"] if mode in (TWO_LIGHTS, UNISON) else ["main"]
         self.engine = Engine(self.registers, RATE, RAMP, Start.RAMPED)
         for light in _lights(wiring):
@@ -246,11 +248,13 @@ class LM3528(Chip):
     def _adopt(self, saved: dict[str, Any], *, restoring: bool) -> None:
         super()._adopt(saved, restoring=restoring)
         self._latched = None if restoring else _running(self.registers.held)
+        self._gpio_unsure = restoring
 
     @override
     def _absorb(self, survey: Survey) -> None:
         if survey.was_reset or survey.wrong or survey.doubtful:
             self._latched = None
+            self._gpio_unsure = True
 
     @override
     def _read_inputs(self) -> None:
@@ -266,10 +270,12 @@ class LM3528(Chip):
             registers.stage(PIN_MODE, _GPIO)
             registers.stage(PIN_DATA, value=True)
             registers.push(PIN_MODE, PIN_DATA)
-        if registers.pending(GPIO_IS_OUTPUT) and GPIO_IS_OUTPUT.value(wanted):
+        self._gpio_unsure |= registers.pending(GPIO_IS_OUTPUT)
+        if self._gpio_unsure and GPIO_IS_OUTPUT.value(wanted):
             # The first write only sets the direction; the data needs a second.
             registers.push(GPIO_IS_OUTPUT, GPIO_DATA)
             registers.write_again(_gpio)
+        self._gpio_unsure = False
         pattern = _running(wanted)
         if pattern is not None and pattern != self._latched:
             self._latched = None
