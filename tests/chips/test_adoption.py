@@ -43,6 +43,10 @@ CASES = {
         | {0x1F: 31, 0x40: 3, 0x42: 200, 0x27: 0x05},
         {"bank_a": 3, "bank_c": 200, "bank_f": "off", "curve_bank_a": "linear"},
     ),
+    "lm3533 pattern on a disabled bank": (
+        {0x42: 200, 0x1B: 0x08, 0x28: 0x01},
+        {"bank_c": "off"},
+    ),
     "lm3533 ambient control": (
         {0x31: 0x23, 0x32: 0x11, 0x1A: 0x01, 0x1C: 0x07, 0x6C: 44, 0x27: 0x09},
         {"bank_a": 0x99, "bank_d": 44, "als_algorithm_mapper_3": "up_only"},
