@@ -227,6 +227,9 @@ async def open_rig(hass, folder):
     with (
         patch.object(hass.loop, "time", rig.now),
         patch.multiple(bus_module, DEV=rig.dev, SYSFS=rig.sysfs),
+        # Polls and retries come at a fixed point of the second, so that runs repeat.
+        patch("homeassistant.helpers.update_coordinator.randint", min),
+        patch("homeassistant.config_entries.randint", min),
         patch("smbus2.SMBus", rig.linux.smbus),
         patch(f"custom_components.{DOMAIN}.coordinator._pause", rig.pause),
         patch(f"custom_components.{DOMAIN}.config_flow.list_buses", list_buses),

@@ -149,12 +149,20 @@ class HomeAssistantHost:
 
     def __init__(self, rig, storage, design):
         self._rig, self._storage = rig, storage
-        self._wait = rig.hass.loop.run_until_complete
+        self._wait(rig.advance(int(rig.time) + 1 - rig.time))
         rig.plug(design.chip)
         self._board = board = self._wait(rig.add(design.chip, **design.wiring))
         self._ids = board.entity_ids()
         board.entity_ids = lambda: self._ids
         self.chip, self.adapter = board.chip, board.adapter
+
+    def _wait(self, work):
+        """Run the event loop until the work, and all that it has started, is done."""
+        loop = self._rig.hass.loop
+        try:
+            return loop.run_until_complete(work)
+        finally:
+            loop.run_until_complete(self._rig.advance(0))
 
     @property
     def driver(self):

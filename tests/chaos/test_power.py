@@ -207,6 +207,21 @@ async def test_a_command_comes_before_the_poll(rig, chip, was_lit, power_on):
     watch.check()
 
 
+@every_chip
+async def test_a_power_cut_a_command_and_a_restart_within_one_poll(rig, chip):
+    light, sink = FIRST_LIGHT[chip]
+    board = await in_use(rig, chip)
+    await board.on(light, brightness=200)
+    before = await meters(board)
+    await board.on(light, brightness=100)
+    board.chip.reset()
+    await board.on(light, brightness=200)
+    assert board.milliamps(sink) == 0
+    await board.reload()
+    await rig.advance(5)
+    assert await meters(board) == before
+
+
 async def test_settings_return_after_a_boot_loader_has_lit_the_panel(rig):
     board = await in_use(rig, "lm3532")
     await board.unload()

@@ -36,7 +36,8 @@ class RegisterCache:
         self.held = OrderedDict((r, r.reset) for r in self._registers)
         self.wanted = dict(self.held)
         self.doubtful: set[Register] = set()
-        self._unchecked: set[Register] = set()
+        #: Written since the last check for a reset.
+        self.unchecked: set[Register] = set()
         self._unlatched: set[Register] = set()
 
     @property
@@ -49,7 +50,7 @@ class RegisterCache:
         fresh = {register: self.link.read(register) for register in self._registers}
         marks = [r for r in self._marks() if r not in self.doubtful]
         # A register written since the last check may be younger than the reset.
-        evidence = [r for r in marks if r not in self._unchecked] or marks[:1]
+        evidence = [r for r in marks if r not in self.unchecked] or marks[:1]
         was_reset = bool(evidence) and not any(r.changed(fresh[r]) for r in evidence)
         wrong = sum(
             bool((fresh[r] ^ self.held[r]) & r.stable) and r not in self.doubtful
@@ -60,7 +61,7 @@ class RegisterCache:
         )
         self.held = OrderedDict(fresh)
         self.doubtful.clear()
-        self._unchecked.clear()
+        self.unchecked.clear()
         return survey
 
     def check(self) -> None:
@@ -72,7 +73,7 @@ class RegisterCache:
         """
         marks = (r for r, value in self.held.items() if r.changed(value))
         self.verify(next(marks, self._registers[0]))
-        self._unchecked.clear()
+        self.unchecked.clear()
 
     def check_next(self) -> None:
         """Verify one more register, each in turn."""
@@ -206,6 +207,6 @@ class RegisterCache:
     def _record(self, register: Register, value: int) -> None:
         self.doubtful.discard(register)
         self._unlatched.discard(register)
-        self._unchecked.add(register)
+        self.unchecked.add(register)
         self.held[register] = value
         self.held.move_to_end(register)

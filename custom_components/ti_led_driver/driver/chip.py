@@ -100,6 +100,9 @@ class Chip(ChipModel):
         """Go straight to where everything under way would end."""
         if self.due is not None:
             self.run(self._finish, confirm=False)
+        if self.registers.unchecked:
+            # Writes after an unnoticed reset would hide it from the next `start`.
+            self.run(self.registers.check)
 
     @override
     def apply(self) -> None:

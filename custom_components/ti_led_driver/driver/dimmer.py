@@ -237,8 +237,9 @@ class AutoDimmer(Dimmer):
         return state.auto and self._mapper is not None and self._mapper.usable
 
     def _follow(self) -> None:
-        if self.channels[0].automatic:
-            self.channels[0].follow(self.codes(self.shown)[0])
+        if self._mapper is not None and self.channels[0].automatic:
+            # Until the zone is known there is no level for a ramp to start from.
+            self.channels[0].follow((self.shown.on and self._mapper.code()) or 0)
 
     def _set_auto(self, auto: bool) -> None:
         if YES_NO.check(auto) == self.state.auto:
