@@ -62,6 +62,8 @@ class Machine(RuleBasedStateMachine):
         self.told = {}
         #: Whether the chip or the bus has had trouble since the two last agreed.
         self.troubled = False
+        #: Whether that trouble was of a kind that switches lights off.
+        self.fickle = False
 
     def teardown(self):
         if self.host:
@@ -101,6 +103,7 @@ class Machine(RuleBasedStateMachine):
     def trouble(self, *, lasting):
         self.troubled = True
         if lasting:
+            self.fickle = True
             self.told.clear()
 
     @property
@@ -138,7 +141,7 @@ class Machine(RuleBasedStateMachine):
             assert on == (action == "turn_on")
             assert brightness == data.get("brightness", brightness)
             # A fault or a power cut that is yet to be noticed may still switch it off.
-            if self.troubled or self.reset_in is not None:
+            if self.fickle or (self.troubled and key == "torch"):
                 self.told.pop(key, None)
             else:
                 self.told[key] = (on, data.get("brightness"))
@@ -264,9 +267,11 @@ class Machine(RuleBasedStateMachine):
         host.stop(crash=how == "crash")
         if how == "power_cut":
             self.reset()
-        elif how == "crash" or self.bad or self.bus_was_broken:
+        elif how == "crash":
             # The chip's lights win, wherever a fade or a failed command left them.
             self.trouble(lasting=True)
+        elif self.bus_was_broken:
+            self.told.pop("torch", None)
         writes = self.writes
         host.start()
         if invisible and not pulsed:
@@ -295,7 +300,7 @@ class Machine(RuleBasedStateMachine):
             host.start()
         host.advance(SETTLING)
         assert host.available
-        self.troubled = self.bus_was_broken = False
+        self.troubled = self.fickle = self.bus_was_broken = False
         self.tally["compared"] += 1
 
         for key, (on, brightness) in self.told.items():

@@ -174,8 +174,10 @@ class Chip(ChipModel):
         first_failure = not self._silent
         self._halt()
         self._suspect = self._silent = True
-        if first_failure and (self.registers.doubtful or self._differs()):
-            self._restoring = True
+        half_done = bool(self.registers.doubtful) or self._differs()
+        # Should this be the last word before a restart, the chip is not to be trusted.
+        self._restoring |= half_done or bool(self.registers.unchecked)
+        if first_failure and half_done:
             with suppress(BusError, SurpriseError):
                 self._recover()
 
