@@ -20,7 +20,7 @@ set_pattern:
       selector: &slope
         number:
           min: 0
-          max: 16.77
+          max: 16.78
           step: any
           unit_of_measurement: s
           mode: box

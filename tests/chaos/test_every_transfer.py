@@ -226,26 +226,52 @@ def test_set_up(chip, history, kind):
     assert position > 5
 
 
-@pytest.mark.parametrize(
-    ("chip", "milliamps", "seconds"), [("lm3532", 20.2, 5), ("lm3632a", 25, 1)]
-)
-def test_a_reset_between_the_check_and_the_enable_lasts_one_poll(
-    chip, milliamps, seconds
-):
-    """The manual's figures."""
-    design = DESIGNS[chip][-1]
-    light, (limit, (sink, *_)) = next(iter(design.lights.items()))
-    host = prepared(design, lit=False)
+def reset_at_the_enable(host, chip):
+    """Reset the chip between the driver's check and its next write of an enable."""
 
-    def reset_at_the_enable(transfer):
+    def strike(transfer):
         if transfer.value is not None and transfer.register in ENABLE_REGISTERS[chip]:
             host.adapter.before = lambda _: None
             host.chip.reset()
 
-    host.adapter.before = reset_at_the_enable
-    assert host.light(light, "turn_on", brightness=255)
+    host.adapter.before = strike
+    # The manual's times are for a bus at 100 kHz.
+    host.adapter.after = lambda _: setattr(host, "time", host.time + 0.0004)
+    host.chip.take_peaks()
+
+
+@pytest.mark.parametrize(
+    ("chip", "key", "sink", "power_on", "after"),
+    [
+        ("lm3532", "bank_a", "iled1", 20.2, 11.4),
+        ("lm3632a", "backlight", "bled1", 25, 9),
+        ("lm3632a", "torch", "fled", 100, 75),
+        ("lm3632a", "flash", "fled", 1500, 0),
+    ],
+)
+def test_a_reset_just_before_switching_on_is_mended_at_once(
+    chip, key, sink, power_on, after
+):
+    host = prepared(DESIGNS[chip][0], lit=False)
+    reset_at_the_enable(host, chip)
+    began = host.time
+    if key == "flash":
+        assert not host.set(key, True)
+        assert host.chip.flash_count == 1
+    else:
+        assert host.light(key, "turn_on")
+    assert host.time - began < 0.05
+    host.time += 0.005
+    assert host.chip.take_peaks()[sink] == pytest.approx(power_on, abs=0.01)
+    assert host.chip.currents()[sink] == pytest.approx(after, abs=0.03)
+
+
+def test_a_reset_just_before_switching_another_bank_off_lasts_until_the_poll():
+    host = prepared(DESIGNS["lm3532"][0], lit=True)
+    before = host.chip.currents()["iled2"]
+    reset_at_the_enable(host, "lm3532")
+    assert host.light("bank_a", "turn_off")
     host.advance(0.005)
-    assert max(host.chip.currents().values()) == pytest.approx(milliamps, abs=0.01)
-    host.advance(seconds)
-    assert host.chip.currents()[sink] <= limit
-    assert max(host.chip.currents().values()) <= limit
+    assert host.chip.currents()["iled2"] == pytest.approx(20.2)
+    host.advance(1)
+    assert host.chip.currents()["iled2"] == before

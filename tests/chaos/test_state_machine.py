@@ -174,7 +174,9 @@ class Machine(RuleBasedStateMachine):
     @rule(number=PICK, share=st.integers(0, 20), switches=st.booleans())
     def set_control(self, number, share, switches):
         controls = {
-            k: o for k, o in self.host.driver.offers.items() if isinstance(o, Control)
+            k: o
+            for k, o in self.host.driver.offers.items()
+            if isinstance(o, Control) and k != "flash"
         }
         # Half of the time a switch, which the many numbers would crowd out.
         toggles = [
@@ -187,21 +189,23 @@ class Machine(RuleBasedStateMachine):
             value = min(domain.low + (high - domain.low) * share / 20, high)
         else:
             value = pick(getattr(domain, "options", (True, True, False)), share)
-        if key == "flash":
-            self.set_flash(on=value)
-            return
         self.command(partial(self.host.set, key, value))
         if key.startswith(("auto_brightness", "lowest", "highest")):
             self.told.clear()
 
-    def set_flash(self, *, on):
+    @available
+    @precondition(lambda self: "flash_led" in self.design.answers)
+    @rule(on=st.sampled_from([True, True, True, False]), strobe=st.booleans())
+    def set_flash(self, on, strobe):
+        self.chip.set("strobe_pin", False)
         self.told.pop("torch", None)
         self.watch.look()
         self.watch.flash_allowed |= on
         # The torch goes off first, so even a failed flash is no ordinary command.
         self.in_command = True
-        self.host.set("flash", on)
+        self.tally["flashes"] += self.host.set("flash", on) and on
         self.in_command = False
+        self.chip.set("strobe_pin", strobe)
         self.watch.look()
         # Arming outlasts the command, unless it is undone on a healthy bus.
         if "strobe_pin" not in self.design.answers or (
@@ -395,6 +399,7 @@ def test_promises_hold(all_entities, rig, hass_storage, quietly, capsys, chip, h
         BareHost if host == "bare" else partial(HomeAssistantHost, rig, hass_storage)
     )
     tally = explore(chip, make_host, int(STEPS * SHARES[host] / len(CHIPS)))
+    assert tally["failed"] < tally["done"]
     if "SOAK_STEPS" in os.environ:
         with capsys.disabled():
             os.write(2, f"\n{chip} {host}: {dict(tally)}\n".encode())

@@ -170,7 +170,7 @@ class Ambient:
         top: int = 255,
         algorithm: str | None = None,
         last_in_field_while: Field[bool] | None = None,
-        last_untouched: Callable[[], bool] = bool,
+        last_untouched: Callable[[], bool] = lambda: False,
     ) -> Mapper:
         """Offer five zone levels.
 

@@ -1,9 +1,11 @@
 """What a chip holds, what it should hold, and the safe way from one to the other."""
 
 from collections import OrderedDict
+from contextlib import suppress
 from itertools import cycle
 from typing import Any, NamedTuple
 
+from .errors import NoAnswerError, UnstableChipError
 from .link import Link
 from .registers import Bytes, Field, Register, RegisterMap
 
@@ -118,6 +120,12 @@ class RegisterCache:
         self.link.port.require_prompt()
         self._send(register, value[register])
         self.wanted[register] = value[register]
+        try:
+            with suppress(NoAnswerError):  # it has fired, so the command has not failed
+                self.check()
+        except SurpriseError:
+            # It is firing at power-on values: fail, which ends it, and do not retry.
+            raise UnstableChipError from None
 
     def pending(self, field: Field[Any] | None = None) -> bool:
         """Return whether a field, or anything, still has to be written."""
@@ -183,18 +191,16 @@ class RegisterCache:
             self._send(register, value)
 
         self.link.retry(attempt)
+        if value & ~old & register.enables:
+            # A reset just before the write has switched on at power-on values.
+            self.check()
 
     def _guard(self, register: Register, value: int) -> None:
         """Make sure that a write switches nothing on unknowingly."""
-        if not register.enables:
-            return
-        old = self.held[register]
-        if old & register.enables & register.volatile:
+        if self.held[register] & register.enables & register.volatile:
             # The chip may have shut an output down. This read shows a reset as well.
             self.verify(register)
-            if not value & ~old & register.enables:
-                return
-        if value & register.enables:
+        elif value & register.enables:
             self.check()
 
     def _send(self, register: Register, value: int) -> None:

@@ -39,7 +39,11 @@ def _found(held: Bytes) -> int:
 class _Backlight(Channel):
     """While a flash owns the enable register, code 0 stands in for off (7.3.1)."""
 
-    flashing: Callable[[], bool] = bool
+    torch: flash.Torch | None = None
+
+    @property
+    def _flashing(self) -> bool:
+        return self.torch is not None and self.torch.flashing
 
     @property
     @override
@@ -49,13 +53,13 @@ class _Backlight(Channel):
     @override
     def stage(self, code: int) -> None:
         super().stage(code)
-        if not code and self.flashing():
+        if not code and self._flashing:
             self._registers.stage(self.enable, self.enable.value(self._registers.held))
             self._registers.stage(self.level, 0)
 
     @override
     def _write(self, code: int, rate: float | None, *, settle: bool = False) -> None:
-        if code or not self.flashing():
+        if code or not self._flashing:
             super()._write(code, rate, settle=settle)
         else:
             self._registers.write(self.level, 0)
@@ -141,8 +145,7 @@ class LM3632A(Chip):
 
         self._torch = None
         if wiring["flash_led"]:
-            torch = self._torch = flash.Torch(self, self._flags, channel)
-            channel.flashing = lambda: torch.flashing
+            self._torch = channel.torch = flash.Torch(self, self._flags, channel)
             self.sinks.append("fled")
         else:
             self.fix(reg.FLASH_EN, value=False)
