@@ -34,7 +34,7 @@ def test_a_slider_changes_the_simulated_current(screen):
     expect(current).to_contain_text("20.20 mA")  # the chip's default full scale
 
     slider.click()
-    expect(current).to_contain_text(re.compile(r" 0\.[789]\d mA"))  # 4 % at half way
+    expect(current).to_contain_text(re.compile(r"\b0\.[789]\d\smA"))  # 4 % at half way
 
 
 def test_an_automation_made_in_the_editor_follows_the_ambient_light(screen):
@@ -51,6 +51,8 @@ def test_an_automation_made_in_the_editor_follows_the_ambient_light(screen):
         expect(options.get_by_text(what).first).to_be_visible()
 
     screen.open("/config/automation/edit/new")
+    # The editor fetches these only as it draws the options, and can lose that race.
+    screen.hass("hass.loadBackendTranslation('selector').then(() => null)")
     add("trigger", "LM3532", "Ambient light zone", "Ambient light zone changed")
     options.get_by_text("Only brighter").click()
     screen.check("trigger")
@@ -92,6 +94,6 @@ def test_an_injected_fault_shows_on_the_dashboard(screen):
     screen.check("simulator")
 
     page.get_by_role("tab", name="Chips").click()
-    screen.tile("LM3533 test").get_by_role("button", name="Press").click()
+    screen.tile("LM3533 test").get_by_role("button", name="Press", exact=True).click()
     expect(fault).to_be_visible()
     screen.check("fault")
