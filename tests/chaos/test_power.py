@@ -121,6 +121,19 @@ async def test_after_a_crash_the_chips_lights_win(
     assert (board.attribute(light) or 0) == pytest.approx(actual, abs=1)
 
 
+async def test_a_slope_from_before_a_crash_ends_before_the_curve_changes(rig):
+    board = await rig.add("lm3632a", max_current_backlight=4)
+    await board.on("backlight", brightness=255)
+    await board.unload()
+    # What a fade to off leaves behind: a slope of 8 s, on its way to code 1.
+    for register, value in ((0x03, 0x7D), (0x04, 0x01), (0x05, 0x00)):
+        board.chip.write(register, value)
+    await board.load()
+    await board.set("curve_backlight", "linear")
+    assert board.milliamps("bled1") == pytest.approx(0.05)
+    assert board.chip.take_peaks()["bled1"] <= 4
+
+
 @pytest.mark.parametrize("when", ["short", "long", "while_down"])
 @every_chip
 async def test_a_power_cut_loses_nothing(all_entities, rig, chip, when):

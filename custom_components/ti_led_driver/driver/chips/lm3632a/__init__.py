@@ -158,7 +158,21 @@ class LM3632A(Chip):
 
     @override
     def _lower(self) -> None:
+        registers = self.registers
         self._bias.lower()
+        code = _found(registers.held)
+        if (
+            code
+            and registers.pending(reg.CURVE)
+            and reg.LEVEL not in registers.exceeded()
+        ):
+            # A slope from before a crash may still be above the code, where the other
+            # curve is over the limit. Only a new code ends it.
+            wanted = reg.LEVEL.value(registers.wanted)
+            registers.write(reg.SLOPE, reg.RAMP.rates[0])
+            registers.write(reg.LEVEL, code - 1 or 2)
+            registers.stage(reg.LEVEL, wanted)
+            self.clock.sleep(reg.RAMP.rates[0])
         super()._lower()
 
     @override
