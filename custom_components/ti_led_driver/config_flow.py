@@ -104,8 +104,10 @@ class ChipConfigFlow(ConfigFlow, domain=DOMAIN):
                 )
             ),
         }
+        # The frontend preselects the first option, which must not be the simulator.
+        usual = {CONF_BUS: next(iter(found), bus_path("1"))}
         typed = self.add_suggested_values_to_schema(
-            probatio.Schema(schema), user_input or self._previous
+            probatio.Schema(schema), user_input or self._previous or usual
         )
         return self._show("user", typed, error, CONF_BUS)
 

@@ -65,7 +65,7 @@ DESCRIPTIONS = (
     _setting("vpos_voltage"),
     _setting("zone_boundary"),
     _setting("zone_hysteresis", rare=True),
-    _setting("zone_target", NumberMode.SLIDER),
+    _setting("zone_target"),
     _setting("sim_input_voltage", unit=UnitOfElectricPotential.VOLT),
     _setting("sim_pwm_duty", NumberMode.SLIDER, unit=PERCENTAGE),
     _setting("sim_pwm1_duty", NumberMode.SLIDER, unit=PERCENTAGE),

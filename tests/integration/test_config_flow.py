@@ -69,6 +69,12 @@ async def finish(rig, result, **answers):
     return result["result"]
 
 
+async def test_a_real_bus_is_suggested_and_never_the_simulator(rig):
+    assert shown(await rig.begin())["bus"] == rig.path(1)
+    rig.adapter(7)
+    assert shown(await rig.begin())["bus"] == rig.path(7)
+
+
 async def test_buses_are_listed_by_number_with_adapter_names_and_not_opened(rig):
     for number in (10, 2, 1):
         rig.adapter(number).open_error = errno.EACCES
@@ -86,7 +92,7 @@ async def test_buses_are_listed_by_number_with_adapter_names_and_not_opened(rig)
         (rig.path(10), "i2c-10"),
         ("simulated", "Simulated"),
     ]
-    assert shown(result) == {"chip": None, "bus": None}
+    assert shown(result) == {"chip": None, "bus": rig.path(1)}
 
 
 @pytest.mark.parametrize("typed", ["1", " 01 ", "i2c-1", "I2C-1\t", " {path} "])
