@@ -73,6 +73,8 @@ def device_of(screen, model):
 
 @pytest.mark.parametrize("model", CHIPS)
 def test_device_page(screen, model):
+    # Tall enough for the picture to show the configuration and diagnostics too.
+    screen.page.set_viewport_size({"width": 1440, "height": 4600})
     screen.open(f"/config/devices/device/{device_of(screen, model)['id']}")
     expect(screen.page.get_by_text("by Texas Instruments")).to_be_visible()
     expect(screen.page.get_by_text("Simulator: power").first).to_be_visible()
