@@ -8,6 +8,7 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.util.async_ import get_scheduled_timer_handles
 import pytest
 
+from tests.fake_linux import os_error
 from tests.rig import CHIPS, DOMAIN, FIRST_LIGHT
 
 from .boards import DESIGNS, Watch
@@ -132,6 +133,27 @@ async def test_a_slope_from_before_a_crash_ends_before_the_curve_changes(rig):
     await board.set("curve_backlight", "linear")
     assert board.milliamps("bled1") == pytest.approx(0.05)
     assert board.chip.take_peaks()["bled1"] <= 4
+
+
+async def test_low_bits_that_were_never_latched_are_latched_after_a_restart(rig):
+    board = await rig.add("lm3632a")
+    await board.on("backlight", brightness=200)
+    lit, low_bits = board.milliamps("bled1"), board.chip.peek(0x04)
+    board.chip.write(0x04, low_bits ^ 4)
+    board.chip.write(0x05, board.chip.peek(0x05))
+
+    def refuse_the_latch(transfer):
+        if transfer.register == 0x05 and transfer.value is not None:
+            raise os_error()
+
+    board.adapter.before = refuse_the_latch
+    await rig.advance(20)
+    await board.unload()
+    assert board.chip.peek(0x04) == low_bits
+    assert board.milliamps("bled1") != lit
+    board.adapter.before = None
+    await board.load()
+    assert board.milliamps("bled1") == lit
 
 
 @pytest.mark.parametrize("when", ["short", "long", "while_down"])

@@ -58,6 +58,7 @@ class Machine(RuleBasedStateMachine):
         self.good = self.bad = self.writes = 0
         self.lands = self.failing = self.in_command = self.bus_was_broken = False
         self.reset_in = None
+        self.tolerance = {"rel": 0.005, "abs": 0.001}
         #: What each light was last told, while nothing may rightly have changed that.
         self.told = {}
         #: Whether the chip or the bus has had trouble since the two last agreed.
@@ -272,6 +273,9 @@ class Machine(RuleBasedStateMachine):
         if how == "power_cut":
             self.reset()
         elif how == "crash":
+            if self.name == "lm3632a" and self.bus_was_broken:
+                # Low bits that were written but never latched: up to 7 codes.
+                self.tolerance = {"rel": 0.022, "abs": 0.086}
             # The chip's lights win, wherever a fade or a failed command left them.
             self.trouble(lasting=True)
         elif self.bus_was_broken:
@@ -329,7 +333,7 @@ class Machine(RuleBasedStateMachine):
             measured = [currents[sink] for sink in sinks]
             for milliamps in [sum(measured)] if key == "rgb" else measured:
                 estimate = host.shown(f"current_{key}")
-                assert milliamps == pytest.approx(estimate, rel=0.005, abs=0.001), key
+                assert milliamps == pytest.approx(estimate, **self.tolerance), key
                 assert on or not milliamps, key
 
     def compare_rails_and_pins(self):

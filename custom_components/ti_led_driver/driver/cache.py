@@ -137,6 +137,10 @@ class RegisterCache:
         """Return the limits that the chip holds higher than wanted."""
         return [f for f in self._limits if f.code(self.wanted) < f.code(self.held)]
 
+    def doubt_latches(self) -> None:
+        """Write each latching register next time: no read shows what it has latched."""
+        self._unlatched.update(r.latched_by for r in self._registers if r.latched_by)
+
     def write_again(self, register: Register) -> None:
         """Repeat the last write to a register."""
         self._unlatched.add(register)

@@ -247,6 +247,7 @@ class Chip(ChipModel):
                 for channel in self.channels:
                     registers.stage(channel.level, 1)
         elif restoring:
+            registers.doubt_latches()
             for output in self.outputs.values():
                 if not output.restorable:
                     output.shut_down()
