@@ -12,7 +12,7 @@ from .domains import PERCENT, OneOf, Span
 from .engine import Engine
 from .errors import RefusedError
 from .offers import Name, Reading
-from .registers import Bytes, Field
+from .registers import Bytes, Field, RegisterMap
 from .wiring import LIGHT_SENSOR, Question
 
 if TYPE_CHECKING:
@@ -45,6 +45,23 @@ _TRUE_LUX = Span(0.1, 200_000, unit="lx")
 def period_names(periods: Sequence[float]) -> Table[str]:
     """Name the averaging times."""
     return Table([duration_name(period) for period in periods])
+
+
+def boundary_pairs(
+    register_map: RegisterMap, first: int
+) -> tuple[list[Field[float]], list[Field[float]]]:
+    """Declare the LM3532's or LM3533's rising and falling thresholds, interleaved."""
+
+    def declare(edge: str, at: int, resets: Sequence[int]) -> list[Field[float]]:
+        return [
+            register_map.field(f"BOUNDARY_{n}_{edge}", at + 2 * n, reset, 8, TWO_VOLTS)
+            for n, reset in enumerate(resets)
+        ]
+
+    return (
+        declare("HIGH", first, (0x35, 0x6A, 0xA1, 0xDC)),
+        declare("LOW", first + 1, (0x33, 0x66, 0x99, 0xCC)),
+    )
 
 
 def ask_sensor(

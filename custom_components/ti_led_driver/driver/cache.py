@@ -1,7 +1,8 @@
 """What a chip holds, what it should hold, and the safe way from one to the other."""
 
 from collections import OrderedDict
-from contextlib import suppress
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import cycle
 from typing import Any, NamedTuple
 
@@ -25,6 +26,15 @@ class Survey(NamedTuple):
     doubtful: frozenset[Register]
 
 
+def _masks(fields: Iterable[Field[Any]]) -> dict[Register, int]:
+    """Return the bits that some fields take up in each register."""
+    masks: dict[Register, int] = {}
+    for field in fields:
+        for part in field.parts:
+            masks[part.register] = masks.get(part.register, 0) | part.mask
+    return masks
+
+
 class RegisterCache:
     """Writes only differences, and no enable bit to a chip that has been reset."""
 
@@ -33,6 +43,7 @@ class RegisterCache:
         self.link = link
         self._registers = [r for r in register_map.registers if r.writable]
         self._limits = register_map.limits
+        self._limit_bits = _masks(self._limits)
         self._rota = cycle([r for r in self._registers if r.stable])
         #: Ordered by the time of the last write: see `check`.
         self.held = OrderedDict((r, r.reset) for r in self._registers)
@@ -45,7 +56,7 @@ class RegisterCache:
     @property
     def blank(self) -> bool:
         """Whether the chip holds nothing but power-on values."""
-        return not self._marks()
+        return not any(self._marks())
 
     def load(self) -> Survey:
         """Read every writable register."""
@@ -73,8 +84,7 @@ class RegisterCache:
         value. A reset after its write shows in it; a reset before its write can only
         have hit registers that were at their power-on values anyway.
         """
-        marks = (r for r, value in self.held.items() if r.changed(value))
-        self.verify(next(marks, self._registers[0]))
+        self.verify(next(self._marks(), self._registers[0]))
         self.unchecked.clear()
 
     def check_next(self) -> None:
@@ -103,12 +113,17 @@ class RegisterCache:
 
     def push(self, *fields: Field[Any]) -> None:
         """Write what is wanted in these fields, with one write per register."""
-        masks: dict[Register, int] = {}
-        for field in fields:
-            for part in field.parts:
-                masks[part.register] = masks.get(part.register, 0) | part.mask
-        for register, mask in masks.items():
+        for register, mask in _masks(fields).items():
             self._sync(register, mask)
+
+    @contextmanager
+    def detour(self) -> Iterator[None]:
+        """Allow other values for a while; then, also on failure, want the old ones."""
+        wanted = dict(self.wanted)
+        try:
+            yield
+        finally:
+            self.wanted.update(wanted)
 
     def fire(self, *fields: Field[bool]) -> None:
         """Set the self-clearing bits of one register. This is never repeated."""
@@ -154,11 +169,8 @@ class RegisterCache:
 
     def write_settings(self) -> None:
         """Write all but the enables, and raised limits last."""
-        limits: dict[Register, int] = dict.fromkeys(self._registers, 0)
-        for field in self._limits:
-            for part in field.parts:
-                limits[part.register] |= part.mask
-        for register, limit in limits.items():
+        for register in self._registers:
+            limit = self._limit_bits.get(register, 0)
             if mask := register.writable & ~register.enables & ~limit:
                 self._sync(register, mask)
         self.push(*self._limits)
@@ -169,8 +181,8 @@ class RegisterCache:
             if register.enables:
                 self._sync(register, register.enables)
 
-    def _marks(self) -> list[Register]:
-        return [r for r, value in self.held.items() if r.changed(value)]
+    def _marks(self) -> Iterator[Register]:
+        return (r for r, value in self.held.items() if r.changed(value))
 
     def _sync(self, register: Register, mask: int) -> None:
         old = self.held[register]

@@ -214,7 +214,10 @@ class Chip(ChipModel):
             if not (output.restorable and (restore or output.commanded_since_reset())):
                 output.shut_down()
         if not restore:
-            self.values.update((s.key, False) for s in self.settings if s.supply)
+            self._shut_down_supplies()
+
+    def _shut_down_supplies(self) -> None:
+        self.values.update((s.key, False) for s in self.settings if s.supply)
 
     def _adopt(self, saved: dict[str, Any], *, restoring: bool) -> None:
         registers, power_on = self.registers, self.register_map.power_on
@@ -256,13 +259,14 @@ class Chip(ChipModel):
     def _first_apply(self) -> None:
         self.apply()
         self._restoring = False
-        self._read_inputs()
-        for output in self.outputs.values():
-            output.polled()
+        self._follow_inputs()
 
     def _poll(self) -> None:
         self.registers.check()
         self.registers.check_next()
+        self._follow_inputs()
+
+    def _follow_inputs(self) -> None:
         self._read_inputs()
         for output in self.outputs.values():
             output.polled()

@@ -42,6 +42,11 @@ class Dimmer(Output):
         ]
         return min(times, default=None)
 
+    @property
+    def fading(self) -> bool:
+        """Whether a fade is under way."""
+        return any(channel.fading for channel in self.channels)
+
     def codes(self, state: LightState) -> tuple[int, ...]:
         """Return each channel's code for a state."""
         if not state.on:
@@ -60,9 +65,15 @@ class Dimmer(Output):
 
     @override
     def advance(self) -> None:
+        was_fading = self.fading
         super().advance()
         for channel in self.channels:
             channel.advance()
+        if was_fading and not self.fading:
+            self._fade_ended()
+
+    def _fade_ended(self) -> None:
+        """Put back what had to give way to the fade."""
 
     @override
     def halt(self) -> None:
@@ -188,7 +199,7 @@ class AutoDimmer(Dimmer):
 
     @override
     def stage(self) -> None:
-        if any(channel.fading for channel in self.channels):
+        if self.fading:
             super().stage()
             return
         automatic = self._chip_should_set(self.shown)
@@ -211,10 +222,8 @@ class AutoDimmer(Dimmer):
         self._follow()
 
     @override
-    def advance(self) -> None:
-        was_fading = self.channels[0].fading
-        super().advance()
-        if was_fading and not self.channels[0].fading and self.state.auto:
+    def _fade_ended(self) -> None:
+        if self.state.auto:
             self._chip.apply()
 
     @override

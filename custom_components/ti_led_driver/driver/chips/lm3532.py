@@ -16,6 +16,7 @@ from ..ambient import (
     Ambient,
     SensorFields,
     ask_sensor,
+    boundary_pairs,
     period_names,
 )
 from ..bank import Bank, add_curve, ask_bank_limit, both_ways, switch_banks_off
@@ -65,14 +66,7 @@ RESISTORS = {
     "als1_resistor": MAP.field("ALS1_RESISTOR", 0x20, 0xE0, 5, _resistors),
     "als2_resistor": MAP.field("ALS2_RESISTOR", 0x21, 0xE0, 5, _resistors),
 }
-RISING = [
-    MAP.field(f"BOUNDARY_{n}_HIGH", 0x60 + 2 * n, reset, 8, TWO_VOLTS)
-    for n, reset in enumerate((0x35, 0x6A, 0xA1, 0xDC))
-]
-FALLING = [
-    MAP.field(f"BOUNDARY_{n}_LOW", 0x61 + 2 * n, reset, 8, TWO_VOLTS)
-    for n, reset in enumerate((0x33, 0x66, 0x99, 0xCC))
-]
+RISING, FALLING = boundary_pairs(MAP, 0x60)
 _delay = MAP.add("ALS_DOWN_DELAY", 0x22, 0xE0)
 _als = MAP.add("ALS_CONFIG", 0x23, 0x44)
 ALS_INPUT = _als.bits("INPUT", 7, 6, Table(("average", "als1", "als2", "maximum")))

@@ -90,13 +90,10 @@ class PatternLight(AutoDimmer):
         out_of_step = wanted and (changing or len(bits) > 1)
         if wanted == first.running(held) and not out_of_step:
             return
-        staged = dict(registers.wanted)
-        for enable in enables:
-            registers.stage(enable, value=False)
-        try:
+        with registers.detour():
+            for enable in enables:
+                registers.stage(enable, value=False)
             registers.push(*enables)
-        finally:
-            registers.wanted.update(staged)
 
     @override
     def stage(self) -> None:

@@ -14,6 +14,7 @@ from ...ambient import (
     ZONE_NAMES,
     ZONES,
     SensorFields,
+    boundary_pairs,
     period_names,
 )
 from ...bank import Bank, both_ways
@@ -83,14 +84,7 @@ ROUTE = {
 RESISTOR = MAP.field(
     "ALS_RESISTOR", 0x30, 0x00, 7, Resistors(200 / n for n in range(1, 128))
 )
-_rising = [
-    MAP.field(f"BOUNDARY_{n}_HIGH", 0x50 + 2 * n, reset, 8, TWO_VOLTS)
-    for n, reset in enumerate((0x35, 0x6A, 0xA1, 0xDC))
-]
-_falling = [
-    MAP.field(f"BOUNDARY_{n}_LOW", 0x51 + 2 * n, reset, 8, TWO_VOLTS)
-    for n, reset in enumerate((0x33, 0x66, 0x99, 0xCC))
-]
+_rising, _falling = boundary_pairs(MAP, 0x50)
 TARGETS = {
     mapper: [
         MAP.field(

@@ -41,12 +41,8 @@ class SelfTest:
         for output in chip.outputs.values():
             output.halt()
         chip.apply()
-        wanted = dict(registers.wanted)
-        try:
+        with registers.detour():
             results = self._measure()
-        finally:
-            # After a failure too, the chip is then brought back to all of this.
-            registers.wanted.update(wanted)
         chip.apply()
         # A reset in between would have read as no fault at all.
         registers.check()

@@ -168,10 +168,9 @@ class LM3632A(Chip):
         ):
             # A slope from before a crash may still be above the code, where the other
             # curve is over the limit. Only a new code ends it.
-            wanted = reg.LEVEL.value(registers.wanted)
             registers.write(reg.SLOPE, reg.RAMP.rates[0])
-            registers.write(reg.LEVEL, code - 1 or 2)
-            registers.stage(reg.LEVEL, wanted)
+            with registers.detour():
+                registers.write(reg.LEVEL, code - 1 or 2)
             self.clock.sleep(reg.RAMP.rates[0])
         super()._lower()
 
@@ -223,7 +222,7 @@ class LM3632A(Chip):
             if output and ("tsd" in fresh or (dropped and (certain or fresh & faults))):
                 output.shut_down()
         if "tsd" in fresh:
-            self.values.update((s.key, False) for s in self.settings if s.supply)
+            self._shut_down_supplies()
 
     def _anything_on(self) -> bool:
         supplies = (self.values[s.key] for s in self.settings if s.supply)

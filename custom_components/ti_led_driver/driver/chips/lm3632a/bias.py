@@ -99,13 +99,10 @@ class Bias:
         ]
         live = [r for r in over if _ENABLES[r].value(registers.held)]
         if live or (over and reg.EXT_EN.value(registers.held)):
-            wanted = dict(registers.wanted)
-            for field in _POWERING:
-                registers.stage(field, value=False)
-            try:
+            with registers.detour():
+                for field in _POWERING:
+                    registers.stage(field, value=False)
                 self.switch_off()
-            finally:
-                registers.wanted.update(wanted)
 
     def switch_off(self) -> None:
         """Take VNEG down ahead of the rest."""

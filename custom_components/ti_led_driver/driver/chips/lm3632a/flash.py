@@ -77,7 +77,6 @@ class Torch(Dimmer):
         self._flags = flags
         self._backlight = backlight
         self._strobe: bool = wiring["strobe_pin"]
-        self._pulse = 0.0
         self._cool_at = -inf
         #: When to look whether a pulse has ended.
         self.look_at: float | None = None
@@ -107,7 +106,7 @@ class Torch(Dimmer):
         now = self._chip.clock.now()
         if self.look_at is not None and self.look_at <= now:
             self._registers.verify(reg.ENABLE)
-            self.look_at = now + _END_MARGIN + self._pulse / 4
+            self.look_at = now + _END_MARGIN + self._timeout() / 4
 
     @override
     def found(self, saved: LightState) -> LightState:
@@ -134,7 +133,7 @@ class Torch(Dimmer):
             self._end_flash()
         registers.stage(reg.FLASH_MODE, self.flashing)
         # With STROBE_EN the torch would wait for the pin as well (Table 4).
-        torch = self.state.on or self.channels[0].fading
+        torch = self.state.on or self.fading
         registers.stage(reg.STROBE_EN, self._strobe and not torch)
 
     @override
@@ -143,15 +142,12 @@ class Torch(Dimmer):
             self._refuse_while_flashing()
             self._registers.write(reg.STROBE_EN, value=False)
         super().change(state, seconds)
-        if self._strobe and not state.on and not self.channels[0].fading:
+        if self._strobe and not state.on and not self.fading:
             self._registers.write(reg.STROBE_EN, value=True)
 
     @override
-    def advance(self) -> None:
-        was_fading = self.channels[0].fading
-        super().advance()
-        if was_fading and not self.channels[0].fading:
-            self._chip.apply()
+    def _fade_ended(self) -> None:
+        self._chip.apply()
 
     def _refuse_while_flashing(self) -> None:
         if self.flashing:
@@ -210,8 +206,7 @@ class Torch(Dimmer):
         finally:
             # A write that reported failure may have fired all the same.
             if not self._strobe and chip.link.writes != writes:
-                self._pulse = self._timeout()
-                self._cool_at = chip.clock.now() + (1 + COOL_DOWN) * self._pulse
+                self._cool_at = chip.clock.now() + (1 + COOL_DOWN) * self._timeout()
         chip.values[_ASKED] = True
         if not self._strobe:
-            self.look_at = chip.clock.now() + self._pulse + _END_MARGIN
+            self.look_at = chip.clock.now() + self._timeout() + _END_MARGIN
