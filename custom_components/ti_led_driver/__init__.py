@@ -9,7 +9,7 @@ from homeassistant.helpers.typing import ConfigType
 from .buses import forget_simulated
 from .const import DOMAIN
 from .coordinator import ChipConfigEntry, ChipCoordinator
-from .entity import platform_of
+from .entity import platform_of, unique_id_of
 from .issues import async_setup_issues
 from .services import async_setup_services
 from .storage import StateStore, is_newer
@@ -59,7 +59,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: ChipConfigEntry) -> Non
 def _remove_unwired_entities(hass: HomeAssistant, entry: ChipConfigEntry) -> None:
     # A pin that turns from input to output keeps its key but not its platform.
     wired = {
-        (platform_of(offer), f"{entry.entry_id}_{offer.name.key}")
+        (platform_of(offer), unique_id_of(entry, offer))
         for source in entry.runtime_data.sources
         for offer in source.offers
     }

@@ -33,6 +33,11 @@ def platform_of(offer: Offer | Output) -> Platform:
     return _PLATFORMS[type(offer.domain if isinstance(offer, Control) else offer)]
 
 
+def unique_id_of(entry: ChipConfigEntry, offer: Offer | Output) -> str:
+    """Return the unique id of an offer's entity."""
+    return f"{entry.entry_id}_{offer.name.key}"
+
+
 def _letters(banks: Iterable[str]) -> str:
     return "+".join(bank.removeprefix("bank_").upper() for bank in banks)
 
@@ -51,7 +56,7 @@ class OfferEntity[O: Offer | Output](CoordinatorEntity[Source]):
         self.entity_description = description
         name = offer.name
         self._key = name.key
-        self._attr_unique_id = f"{source.config_entry.entry_id}_{name.key}"
+        self._attr_unique_id = unique_id_of(source.config_entry, offer)
         self._attr_device_info = source.device_info
         self._shown: tuple[bool, Any] | None = None
 

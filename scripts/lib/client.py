@@ -20,9 +20,7 @@ def _answers(form: Iterable[Any], wanted: Mapping[str, object]) -> dict[str, Any
     for field in form:
         name = field["name"]
         suggested = field.get("description", {}).get("suggested_value")
-        if field.get("type") == "expandable":
-            answers[name] = _answers(field["schema"], wanted)
-        elif (value := wanted.get(name, suggested)) is not None:
+        if (value := wanted.get(name, suggested)) is not None:
             answers[name] = value
     return answers
 
@@ -113,7 +111,7 @@ class Client:
         step = await self.request("POST", FLOWS, json={"handler": DOMAIN})
         while step["type"] == "form" and not step["errors"]:
             answers = _answers(step["data_schema"], wanted)
-            asked.update(answers, *(v for v in answers.values() if isinstance(v, dict)))
+            asked.update(answers)
             step = await self.request(
                 "POST", f"{FLOWS}/{step['flow_id']}", json=answers
             )

@@ -6,7 +6,7 @@ from math import inf
 from typing import TYPE_CHECKING, Any
 
 from .boundaries import Boundaries, counted
-from .codecs import Count, Linear, Table, duration_name
+from .codecs import BYTE, Count, Linear, Table, duration_name
 from .curves import Percent
 from .domains import PERCENT, OneOf, Span
 from .engine import Engine
@@ -62,6 +62,14 @@ def boundary_pairs(
         declare("HIGH", first, (0x35, 0x6A, 0xA1, 0xDC)),
         declare("LOW", first + 1, (0x33, 0x66, 0x99, 0xCC)),
     )
+
+
+def zone_targets(register_map: RegisterMap, owner: str, first: int) -> list[Field[int]]:
+    """Declare the five levels of an LM3532's bank or an LM3533's mapper."""
+    return [
+        register_map.field(f"{owner}_TARGET_{n}", first + n, 0x33 * (n + 1), 8, BYTE)
+        for n in range(ZONES)
+    ]
 
 
 def ask_sensor(

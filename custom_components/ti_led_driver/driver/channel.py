@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from .cache import RegisterCache
 from .engine import BRIEF, Engine, Start
-from .fade import Step, plan, tolerance
+from .fade import Step, plan, tolerance, toward
 from .registers import Bytes, Field
 
 
@@ -25,7 +25,7 @@ class Motion(NamedTuple):
             return self.end
         share = (now - self.began) / (self.ends - self.began)
         codes = ceil(abs(self.end - self.start) * share - 1e-6)
-        return self.start + codes if self.end > self.start else self.start - codes
+        return toward(self.start, self.end, codes)
 
 
 class Channel:
@@ -40,9 +40,14 @@ class Channel:
         top: Callable[[], int],
         milliamps: Callable[[int], float],
         engine: Engine | None = None,
+        lit: Callable[[Bytes], bool] | None = None,
         found: Callable[[Bytes], int] | None = None,
     ) -> None:
-        """Take the fields. `found` reads the code from a chip set up by others."""
+        """Take the fields.
+
+        `lit` is for a bank whose enable alone does not say so. `found` reads the code
+        from a chip set up by others.
+        """
         self._registers = registers
         self._clock = registers.link.clock
         self.level = level
@@ -50,6 +55,7 @@ class Channel:
         self.top = top
         self.milliamps = milliamps
         self._engine = engine
+        self._lit = lit or enable.value
         self._found = found
         self._motion = Motion(0, 0)
         self._steps: deque[Step] = deque()
@@ -74,7 +80,7 @@ class Channel:
     @property
     def lit(self) -> bool:
         """Whether the bank is enabled."""
-        return self.enable.value(self._registers.held)
+        return self._lit(self._registers.held)
 
     def found(self) -> int:
         """Return the code that the chip is showing."""

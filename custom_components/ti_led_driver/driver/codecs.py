@@ -21,14 +21,19 @@ class Codec[T](Protocol):
         """Return the value."""
 
 
+def nearest[T](codec: Codec[T], value: T) -> T | None:
+    """Return the value as the chip will hold it, or refuse it."""
+    return codec.decode(codec.encode(value))
+
+
 class Bit:
     """A boolean, with the codes for true and false."""
 
     domain = YES_NO
 
-    def __init__(self, true: int = 1, false: int = 0, *, mask: int = -1) -> None:
-        """Take the codes. Only the bits in `mask` decide what a code means."""
-        self._true, self._false, self._mask = true, false, mask
+    def __init__(self, true: int = 1, false: int = 0) -> None:
+        """Take the codes."""
+        self._true, self._false = true, false
 
     def encode(self, value: bool) -> int:
         """Return the code for true or false."""
@@ -36,15 +41,15 @@ class Bit:
 
     def decode(self, code: int) -> bool:
         """Return whether the code differs from false."""
-        return bool((code ^ self._false) & self._mask)
+        return code != self._false
 
 
 class Count:
     """An integer: the code plus `first`."""
 
-    def __init__(self, first: int, last: int, unit: str | None = None) -> None:
+    def __init__(self, first: int, last: int) -> None:
         """Take the values of the lowest and the highest code."""
-        self.domain = Span(first, last, 1, unit)
+        self.domain = Span(first, last)
         self._first, self._last = first, last
 
     def encode(self, value: int) -> int:

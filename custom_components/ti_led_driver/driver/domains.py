@@ -24,7 +24,7 @@ class Span:
             and not isinstance(value, bool)
             and self.low - _ROUNDING <= value <= self.high + _ROUNDING
         ):
-            return min(max(value, self.low), self.high)
+            return self.clamp(value)
         raise RefusedError(
             "out_of_range",
             value=value,

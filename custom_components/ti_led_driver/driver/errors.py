@@ -19,7 +19,7 @@ class RefusedError(DriverError):
 
 
 class DamagedStateError(DriverError):
-    """Saved state is not what `Chip.export` produces."""
+    """Saved state is not what `Chip.saved` holds."""
 
     def __init__(self, key: str) -> None:
         """Name the entry that cannot be used."""

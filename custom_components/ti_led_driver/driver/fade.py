@@ -55,7 +55,8 @@ def plan(start: int, target: int, seconds: float, ramp: Ramp | None) -> list[Ste
     return steps or _in_software(start, target, seconds)
 
 
-def _toward(start: int, target: int, codes: int) -> int:
+def toward(start: int, target: int, codes: int) -> int:
+    """Return the code that lies so many codes along the way."""
     return start + codes if target > start else start - codes
 
 
@@ -66,7 +67,7 @@ def _in_software(start: int, target: int, seconds: float) -> list[Step]:
     return [
         Step(
             seconds * n / count,
-            _toward(start, target, distance * n // count),
+            toward(start, target, distance * n // count),
             None,
             slack,
         )
@@ -97,7 +98,7 @@ def _per_code(start: int, target: int, seconds: float, ramp: Ramp) -> list[Step]
         for piece in range(pieces):
             size = codes * (piece + 1) // pieces - codes * piece // pieces
             done += size
-            steps.append(Step(at, _toward(start, target, done), rate, rate * size))
+            steps.append(Step(at, toward(start, target, done), rate, rate * size))
             at += rate * size
     return steps
 
@@ -125,6 +126,6 @@ def _total_time(
         # Rounding down leaves the last code to the last segment.
         codes = int(distance * (end / ends[-1]))
         if codes > done:
-            steps.append(Step(end - time, _toward(start, target, codes), time, time))
+            steps.append(Step(end - time, toward(start, target, codes), time, time))
             done = codes
     return steps

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from .codecs import nearest
 from .domains import PERCENT, Domain, Span
 from .errors import DamagedStateError, RefusedError
 from .registers import Bytes, Field
@@ -36,7 +37,7 @@ class Setting:
         # A percentage reads back as typed, like a brightness.
         if self.field is None or self.domain is PERCENT:
             return value
-        return self.field.codec.decode(self.field.codec.encode(value))
+        return nearest(self.field.codec, value)
 
     def saved(self, value: object) -> Any:
         """Return a saved value, brought within today's limits."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from .codecs import nearest
 from .domains import YES_NO, Domain, OneOf, Span
 from .errors import RefusedError
 from .registers import Bytes, Field
@@ -34,7 +35,7 @@ class Question:
             value = self.domain.check(answer)
             if self.field is None:
                 return value
-            return self.field.codec.decode(self.field.codec.encode(value))
+            return nearest(self.field.codec, value)
         except RefusedError as error:
             raise RefusedError(error.reason, **error.details, field=self.key) from None
 

@@ -12,12 +12,12 @@ from ..ambient import (
     TWO_VOLTS,
     ZONE,
     ZONE_NAMES,
-    ZONES,
     Ambient,
     SensorFields,
     ask_sensor,
     boundary_pairs,
     period_names,
+    zone_targets,
 )
 from ..bank import Bank, add_curve, ask_bank_limit, both_ways, switch_banks_off
 from ..chip import Chip
@@ -116,12 +116,7 @@ def _bank(n: int, key: str) -> _Bank:
     name = key.upper()
     pwm = MAP.add(f"{name}_PWM", 0x13 + n, 0x82)
     config = MAP.add(f"{name}_CONFIG", 0x16 + 2 * n, 0xF1)
-    targets = [
-        MAP.field(
-            f"{name}_TARGET_{zone}", 0x70 + 5 * n + zone, 0x33 * (zone + 1), 8, BYTE
-        )
-        for zone in range(ZONES)
-    ]
+    targets = zone_targets(MAP, name, 0x70 + 5 * n)
     return _Bank(
         key=key,
         enable=_enable.bit(name, n, enable=True),

@@ -134,17 +134,6 @@ def _members(wiring: Wiring) -> dict[str, list[str]]:
     return {bank: sinks for bank, sinks in members.items() if sinks}
 
 
-class _Group(Channel):
-    """A bank's sinks. One that another bank still drives does not make it lit."""
-
-    bank = A
-
-    @property
-    @override
-    def lit(self) -> bool:
-        return super().lit and bool(_lit(self.bank, self._registers.held))
-
-
 class _ZoneSwitched(Dimmer):
     """Bank B, switched from the zone reading: the meaning of ALSZT is not known."""
 
@@ -295,17 +284,18 @@ class LM3535(Chip):
         engine = None
         if bank == A:
             engine = self.engine = Engine(self.registers, RAMPS, RAMP, Start.UNRAMPED)
-        channel = _Group(
+        enable = join(bank, (ENABLES[s] for s in sinks), Bit((1 << len(sinks)) - 1))
+        return Channel(
             self.registers,
             LEVELS[bank],
-            join(bank, (ENABLES[sink] for sink in sinks), Bit((1 << len(sinks)) - 1)),
+            enable,
             top=lambda: top,
             milliamps=_estimate if bank == A else STEP_MILLIAMPS.__getitem__,
             engine=engine,
+            # A sink that another bank still drives does not make this one lit.
+            lit=lambda held: enable.value(held) and bool(_lit(bank, held)),
             found=partial(_found, bank),
         )
-        channel.bank = bank
-        return channel
 
     def _add_bank_a(self, channel: Channel, ambient: Ambient | None) -> None:
         mapper = None

@@ -6,7 +6,7 @@ from typing import override
 from ...ambient import UP_ONLY, Ambient, Mapper
 from ...bank import add_curve, switch_banks_off
 from ...chip import Chip
-from ...codecs import Bit, Table
+from ...codecs import Bit, Table, nearest
 from ...curves import EXPONENTIAL, FULL_SCALE, LINEAR
 from ...dimmer import AutoDimmer, Dimmer
 from ...domains import Wiring
@@ -164,8 +164,8 @@ class LM3533(Chip):
         span = FULL_SCALE.up_to(self.wiring[f"max_current_{RGB}"])
 
         def set_all(value: float) -> None:
-            nearest = FULL_SCALE.decode(FULL_SCALE.encode(span.check(value)))
-            self.values.update(dict.fromkeys(keys, nearest))
+            scale = nearest(FULL_SCALE, span.check(value))
+            self.values.update(dict.fromkeys(keys, scale))
             self.apply()
 
         self.offer(

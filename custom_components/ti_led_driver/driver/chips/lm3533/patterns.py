@@ -7,6 +7,7 @@ from typing import Any, override
 from ...ambient import Mapper
 from ...channel import Channel
 from ...chip import Chip
+from ...codecs import nearest
 from ...curves import code_for
 from ...dimmer import AutoDimmer
 from ...domains import Span
@@ -22,9 +23,7 @@ _GENERATORS = {key: g for key in LOW_BANKS if (g := BANKS[key].generator) is not
 def _nearest(pattern: Sequence[Any]) -> Pattern:
     *times, low_level = pattern
     codecs = [field.codec for field in _GENERATORS[LOW_BANKS[0]].times]
-    used = [
-        c.decode(c.encode(time)) or 0 for c, time in zip(codecs, times, strict=True)
-    ]
+    used = [nearest(c, time) or 0 for c, time in zip(codecs, times, strict=True)]
     return (*used, round(_LOW_LEVEL.check(low_level)))
 
 

@@ -12,10 +12,10 @@ from ...ambient import (
     UP_ONLY,
     ZONE,
     ZONE_NAMES,
-    ZONES,
     SensorFields,
     boundary_pairs,
     period_names,
+    zone_targets,
 )
 from ...bank import Bank, both_ways
 from ...codecs import BYTE, INVERTED, Linear, Members, Nearest, Resistors, Table
@@ -86,16 +86,7 @@ RESISTOR = MAP.field(
 )
 _rising, _falling = boundary_pairs(MAP, 0x50)
 TARGETS = {
-    mapper: [
-        MAP.field(
-            f"ALSM{n + 1}_TARGET_{zone}",
-            0x60 + 5 * n + zone,
-            0x33 * (zone + 1),
-            8,
-            BYTE,
-        )
-        for zone in range(ZONES)
-    ]
+    mapper: zone_targets(MAP, f"ALSM{n + 1}", 0x60 + 5 * n)
     for n, mapper in enumerate(MAPPERS)
 }
 _algorithms = MAP.add("ALS_ALGORITHMS", 0x32, 0x00)

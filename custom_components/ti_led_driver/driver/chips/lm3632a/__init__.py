@@ -45,11 +45,6 @@ class _Backlight(Channel):
     def _flashing(self) -> bool:
         return self.torch is not None and self.torch.flashing
 
-    @property
-    @override
-    def lit(self) -> bool:
-        return _found(self._registers.held) > 0
-
     @override
     def stage(self, code: int) -> None:
         super().stage(code)
@@ -132,6 +127,7 @@ class LM3632A(Chip):
             top=lambda: tops[self.values[curve]],
             milliamps=lambda code: _milliamps(self.values[curve], code),
             engine=engine,
+            lit=lambda held: _found(held) > 0,
             found=_found,
         )
         self._backlight = Dimmer(self, BACKLIGHT, [channel])

@@ -47,15 +47,6 @@ def questions(held: Bytes) -> Iterator[Question]:
     yield ask(FLASH, "flash_switch_limit", reg.SWITCH_LIMIT, held)
 
 
-class _TorchChannel(Channel):
-    """FLASH_EN means the torch only while FLASH_MODE is clear."""
-
-    @property
-    @override
-    def lit(self) -> bool:
-        return torch_code(self._registers.held) > 0
-
-
 class Torch(Dimmer):
     """The flash LED as a light, and its pulses."""
 
@@ -66,12 +57,14 @@ class Torch(Dimmer):
         """Offer the torch and the flash."""
         wiring = chip.wiring
         top = int(wiring["max_current_torch"] // reg.TORCH_STEP)
-        channel = _TorchChannel(
+        channel = Channel(
             chip.registers,
             reg.TORCH_LEVEL,
             reg.FLASH_EN,
             top=lambda: top,
             milliamps=lambda code: code * reg.TORCH_STEP,
+            # FLASH_EN means the torch only while FLASH_MODE is clear.
+            lit=lambda held: torch_code(held) > 0,
         )
         super().__init__(chip, "torch", [channel])
         self._flags = flags
