@@ -109,9 +109,7 @@ class Board:
         assert self.entry.state is ConfigEntryState.LOADED
 
     async def reconfigure(self, bus=None, **wiring):
-        flow = await self.rig.hass.config_entries.flow.async_init(
-            DOMAIN, context={"source": "reconfigure", "entry_id": self.entry.entry_id}
-        )
+        flow = await self.rig.begin_reconfigure(self.entry)
         data = self.entry.data
         answers = {"chip": data["chip"], "bus": bus or data["bus"], **wiring}
         result = await self.rig.answer(flow, answers)
@@ -167,6 +165,11 @@ class Rig:
     async def begin(self):
         return await self.hass.config_entries.flow.async_init(
             DOMAIN, context={"source": "user"}
+        )
+
+    async def begin_reconfigure(self, entry):
+        return await self.hass.config_entries.flow.async_init(
+            DOMAIN, context={"source": "reconfigure", "entry_id": entry.entry_id}
         )
 
     async def submit(self, result, **given):

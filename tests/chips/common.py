@@ -1,8 +1,5 @@
 """Instruments and datasheet figures that the chips' tests share."""
 
-from contextlib import contextmanager
-
-from homeassistant.exceptions import ServiceValidationError
 import pytest
 
 from tests.rig import DOMAIN
@@ -39,24 +36,6 @@ def keys(board, platform):
 
 def number(board, key):
     return float(board.state(key))
-
-
-def states(board):
-    return {
-        key: (state.state, dict(state.attributes))
-        for key, entity_id in board.entity_ids().items()
-        if (state := board.rig.hass.states.get(entity_id))
-    }
-
-
-@contextmanager
-def refused(board, reason):
-    """Expect a translated refusal, and no write."""
-    before = board.adapter.writes
-    with pytest.raises(ServiceValidationError) as caught:
-        yield
-    assert caught.value.translation_key == reason
-    assert board.adapter.writes == before
 
 
 async def running(rig, chip, registers, **world):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.checks import refused
 from tests.rig import FIRST_LIGHT
 
 from .common import (
@@ -13,7 +14,6 @@ from .common import (
     near,
     number,
     probe,
-    refused,
     running,
     shine,
     trace,

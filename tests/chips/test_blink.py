@@ -3,9 +3,10 @@
 from homeassistant.components.light import LightEntityFeature
 import pytest
 
+from tests.checks import states
 from tests.rig import CHIPS, FIRST_LIGHT
 
-from .common import changes, keys, lit, shine, states, trace
+from .common import changes, keys, lit, shine, trace
 
 WIRING = {
     "lm3528": {"hwen_pin": "indicator"},

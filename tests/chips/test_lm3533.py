@@ -2,7 +2,9 @@
 
 import pytest
 
-from .common import exponential, keys, lit, near, number, refused, shine
+from tests.checks import refused
+
+from .common import exponential, keys, lit, near, number, shine
 
 
 async def test_power_on_mapping_at_the_second_address(rig):

@@ -5,9 +5,10 @@ import errno
 from homeassistant.exceptions import HomeAssistantError
 import pytest
 
+from tests.checks import states
 from tests.fake_linux import os_error
 
-from .common import after_a_poll, keys, lit, near, probe, shine, states
+from .common import after_a_poll, keys, lit, near, probe, shine
 
 
 def results(board, state):

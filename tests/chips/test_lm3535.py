@@ -2,7 +2,9 @@
 
 import pytest
 
-from .common import keys, lit, lm3535_milliamps, near, number, refused, shine
+from tests.checks import refused
+
+from .common import keys, lit, lm3535_milliamps, near, number, shine
 
 NO_LIMITS = {f"max_current_bank_{letter}": 25 for letter in "abc"}
 FOLLOW = "auto_brightness_bank_b"

@@ -3,7 +3,9 @@
 from homeassistant.exceptions import ServiceValidationError
 import pytest
 
-from .common import changes, keys, near, number, probe, refused
+from tests.checks import refused
+
+from .common import changes, keys, near, number, probe
 
 OFF, BOTH, VPOS, VNEG = (0, 0), (5.5, -5.4), (5.5, 0), (0, -5.4)
 

@@ -3,7 +3,9 @@
 from homeassistant.exceptions import ServiceValidationError
 import pytest
 
-from .common import lit, near, number, refused
+from tests.checks import refused
+
+from .common import lit, near, number
 
 HIGHEST = {
     "max_current_torch": 375,

@@ -4,21 +4,11 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.setup import async_setup_component
 import pytest
 
+from tests.checks import refused, states
 from tests.fake_linux import os_error
 from tests.rig import DOMAIN
 
-from .common import (
-    changes,
-    exponential,
-    lit,
-    near,
-    probe,
-    refused,
-    set_pattern,
-    shine,
-    states,
-    trace,
-)
+from .common import changes, exponential, lit, near, probe, set_pattern, shine, trace
 
 COLOURS = ("lvled1", "lvled2", "lvled3")
 BITS = "10110000 00000000 11110000 00000001"

@@ -1,19 +1,10 @@
 """Wirings and checks that several of these tests share."""
 
-from contextlib import contextmanager
-import json
-from pathlib import Path
-from string import Formatter
-
-from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import issue_registry as ir
 import pytest
 
+from tests.checks import TEXTS
 from tests.rig import DOMAIN, Board
-
-ROOT = Path(__file__).parents[2]
-PACKAGE = ROOT / "custom_components" / DOMAIN
-TEXTS = json.loads((PACKAGE / "translations/en.json").read_text())
 
 #: The simulated sensor gives 0.4 µA/lx.
 SENSOR = {"light_sensor": True, "sensitivity": 0.4}
@@ -26,10 +17,6 @@ FULL = {
     "lm3535": SENSOR | {"pwm_mode": "active_high"},
     "lm3632a": {"pwm_input": True, "lcd_bias": True, "flash_led": True},
 }
-
-
-def placeholders(text):
-    return {name for _, name, _, _ in Formatter().parse(text) if name}
 
 
 def filled(text, words):
@@ -46,29 +33,6 @@ def issue_text(issue):
     body = texts["fix_flow"]["step"]["confirm"] if issue.is_fixable else texts
     text = f"{texts['title']}\n{body['description']}"
     return filled(text, issue.translation_placeholders)
-
-
-def states(board):
-    return {
-        key: (state.state, state.attributes)
-        for key, entity_id in board.entity_ids().items()
-        if (state := board.rig.hass.states.get(entity_id))
-    }
-
-
-@contextmanager
-def refused(board, *reasons, kind=ServiceValidationError):
-    """Expect a translated error, no write and no change of state."""
-    before, writes = states(board), board.adapter.writes
-    with pytest.raises(kind) as caught:
-        yield
-    error = caught.value
-    assert error.translation_key in reasons
-    if error.translation_domain == DOMAIN:
-        text = TEXTS["exceptions"][error.translation_key]["message"]
-        assert placeholders(text) <= set(error.translation_placeholders or {})
-    assert board.adapter.writes == writes
-    assert states(board) == before
 
 
 async def add_zoned(rig, chip="lm3532", **options):
@@ -88,12 +52,6 @@ async def to_zone(board, zone):
         if board.state("als_zone") == str(zone):
             return
     pytest.fail(f"Zone {zone} was not reached")
-
-
-async def begin_reconfigure(rig, entry):
-    return await rig.hass.config_entries.flow.async_init(
-        DOMAIN, context={"source": "reconfigure", "entry_id": entry.entry_id}
-    )
 
 
 async def add_simulated(rig, chip, **answers):

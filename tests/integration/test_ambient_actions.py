@@ -5,10 +5,11 @@ from itertools import count
 from homeassistant.exceptions import HomeAssistantError
 import pytest
 
+from tests.checks import refused, states
 from tests.fake_linux import os_error
 from tests.rig import DOMAIN
 
-from .common import AMBIENT_CHIPS, SENSOR, add_zoned, refused, states, to_zone
+from .common import AMBIENT_CHIPS, SENSOR, add_zoned, to_zone
 
 TARGETS = [10, 20, 40, 60, 100]
 

@@ -12,9 +12,10 @@ import pytest
 from pytest_homeassistant_custom_component.common import async_mock_service
 
 from custom_components.ti_led_driver.buses import Location, borrowed
+from tests.checks import ROOT
 from tests.rig import DOMAIN
 
-from .common import ROOT, add_zoned, to_zone
+from .common import add_zoned, to_zone
 
 MOTION, DOOR = "binary_sensor.motion", "binary_sensor.door"
 

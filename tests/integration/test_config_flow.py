@@ -11,10 +11,11 @@ from homeassistant.data_entry_flow import FlowResultType, InvalidData
 import pytest
 import smbus2
 
+from tests.checks import TEXTS
 from tests.fake_linux import BYTE_DATA, os_error
 from tests.rig import ADDRESSES, CHIPS, DOMAIN
 
-from .common import FULL, TEXTS, filled
+from .common import FULL, filled
 
 SHARING = {0x36: ("lm3528", "lm3533"), 0x38: ("lm3532", "lm3533", "lm3535")}
 CLEARED_BY_READ = {

@@ -7,9 +7,10 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.util.yaml import load_yaml_dict
 import pytest
 
+from tests.checks import PACKAGE, refused
 from tests.rig import CHIPS, DOMAIN, FIRST_LIGHT
 
-from .common import FULL, PACKAGE, SENSOR, refused
+from .common import FULL, SENSOR
 
 NO_NUMBERS = (nan, inf, -inf, "nan", "1e999", "soon", "", True, [1], {"a": 1})
 PATTERN = {"high_time": 1, "low_time": 1}

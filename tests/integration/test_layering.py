@@ -5,7 +5,7 @@ from importlib.util import resolve_name
 import re
 import sys
 
-from .common import PACKAGE
+from tests.checks import PACKAGE
 
 NAME = "custom_components.ti_led_driver"
 PLATFORMS = ("binary_sensor", "button", "light", "number", "select", "sensor", "switch")

@@ -8,8 +8,7 @@ from homeassistant import components
 from homeassistant.util.yaml import load_yaml_dict
 
 from custom_components import ti_led_driver
-
-from .common import PACKAGE
+from tests.checks import PACKAGE
 
 RULES = load_yaml_dict(PACKAGE / "quality_scale.yaml")["rules"]
 MANIFEST = json.loads((PACKAGE / "manifest.json").read_text())

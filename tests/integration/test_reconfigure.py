@@ -5,9 +5,10 @@ from homeassistant.data_entry_flow import InvalidData
 from homeassistant.helpers import device_registry as dr, entity_registry as er
 import pytest
 
+from tests.checks import states
 from tests.rig import CHIPS, DOMAIN, FIRST_LIGHT
 
-from .common import FULL, SENSOR, begin_reconfigure, issues, states
+from .common import FULL, SENSOR, issues
 
 
 @pytest.mark.parametrize("chip", CHIPS)
@@ -56,7 +57,7 @@ async def test_neither_another_chip_nor_a_taken_place_can_be_chosen(rig):
     board = await rig.add("lm3528")
     await rig.add("lm3528", bus=2)
     before = board.entry.data
-    result = await begin_reconfigure(rig, board.entry)
+    result = await rig.begin_reconfigure(board.entry)
 
     with pytest.raises(InvalidData):
         await rig.submit(result, chip="lm3533", bus="1")
@@ -74,7 +75,7 @@ async def test_an_abandoned_form_changes_nothing_and_takes_no_flag(rig):
     before = board.entry.data
     board.adapter.log.clear()
 
-    result = await begin_reconfigure(rig, board.entry)
+    result = await rig.begin_reconfigure(board.entry)
     result = await rig.submit(await rig.submit(result, chip="lm3632a", bus="1"))
     result = await rig.submit(result, strings="one")
     rig.hass.config_entries.flow.async_abort(result["flow_id"])

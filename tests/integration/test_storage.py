@@ -18,9 +18,10 @@ import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.ti_led_driver import driver
+from tests.checks import ROOT, TEXTS
 from tests.rig import CHIPS, DOMAIN, Board
 
-from .common import ROOT, TEXTS, begin_reconfigure, filled, issue_text, issues, leaves
+from .common import filled, issue_text, issues, leaves
 
 SAMPLES = ROOT / "tests/fixtures/v1.1"
 
@@ -314,7 +315,7 @@ async def test_an_entry_from_a_newer_release_is_left_alone(rig, changes):
 
     if board.entry.state is not ConfigEntryState.MIGRATION_ERROR:
         assert board.entry.error_reason_translation_key == "newer_entry"
-    assert (await begin_reconfigure(rig, board.entry))["reason"] == "newer_entry"
+    assert (await rig.begin_reconfigure(board.entry))["reason"] == "newer_entry"
     again = await rig.answer(await rig.begin(), {"chip": "lm3532", "bus": "1"})
     assert again["reason"] == "already_configured"
     assert not board.adapter.log

@@ -16,9 +16,10 @@ from custom_components.ti_led_driver import driver
 from custom_components.ti_led_driver.config_flow import ChipConfigFlow
 from custom_components.ti_led_driver.driver.domains import AnyOf, OneOf, YesNo
 from custom_components.ti_led_driver.driver.errors import BusError, RefusedError
+from tests.checks import PACKAGE, TEXTS, placeholders
 from tests.rig import DOMAIN
 
-from .common import FULL, PACKAGE, SENSOR, TEXTS, add_simulated, leaves, placeholders
+from .common import FULL, SENSOR, add_simulated, leaves
 
 ICONS = json.loads((PACKAGE / "icons.json").read_text())
 DESCRIBED = {

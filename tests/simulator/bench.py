@@ -3,6 +3,15 @@
 from custom_components.ti_led_driver.simulator import MODELS
 
 
+def from_rows(rows):
+    """Return registers from rows of hex bytes, each keyed by its first address."""
+    return {
+        first + n: value
+        for first, row in rows.items()
+        for n, value in enumerate(bytes.fromhex(row))
+    }
+
+
 class Bench:
     def __init__(self, model, start=1000.0):
         self.now = start

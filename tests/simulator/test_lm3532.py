@@ -2,7 +2,7 @@
 
 import pytest
 
-from .bench import Bench
+from .bench import Bench, from_rows
 
 LINEAR = 0xF3
 STEP_MS = [0.008, 1.024, 2.048, 4.096, 8.192, 16.384, 32.768, 65.536]
@@ -41,11 +41,7 @@ def test_table_2_power_on_values(bench):
         0x60: "35 33 6A 66 A1 99 DC CC",
         0x70: "33 66 99 CC FF" * 3,
     }
-    assert bench.chip.registers() == {
-        first + n: value
-        for first, row in rows.items()
-        for n, value in enumerate(bytes.fromhex(row))
-    }
+    assert bench.chip.registers() == from_rows(rows)
 
 
 def test_unused_bits_read_one(bench):

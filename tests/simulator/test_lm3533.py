@@ -2,7 +2,7 @@
 
 import pytest
 
-from .bench import Bench
+from .bench import Bench, from_rows
 
 TRANSITION_MS = [2.048, 262, 524, 1049, 2097, 4194, 8389, 16780]
 PERIOD_MS = 286.72
@@ -49,11 +49,7 @@ def test_table_1_power_on_values(bench):
         **dict.fromkeys((0x70, 0x80, 0x90, 0xA0), "00" * 6),
         0xB0: "00" * 3,
     }
-    assert bench.chip.registers() == {
-        first + n: value
-        for first, row in rows.items()
-        for n, value in enumerate(bytes.fromhex(row))
-    }
+    assert bench.chip.registers() == from_rows(rows)
 
 
 def test_unused_bits_read_zero(bench):
