@@ -10,7 +10,7 @@ from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util.async_ import get_scheduled_timer_handles
 
-from custom_components.ti_led_driver.driver import bus as bus_module
+from custom_components.ti_led_driver.driver.transport import linux as bus_module
 from custom_components.ti_led_driver.simulator import MODELS, SimulatedChip
 
 from .fake_linux import Adapter, FakeLinux
@@ -235,7 +235,7 @@ async def open_rig(hass, folder):
         patch("homeassistant.config_entries.randint", min),
         patch("smbus2.SMBus", rig.linux.smbus),
         patch(f"custom_components.{DOMAIN}.coordinator._pause", rig.pause),
-        patch(f"custom_components.{DOMAIN}.config_flow.list_buses", list_buses),
+        patch(f"custom_components.{DOMAIN}.flow.place.list_buses", list_buses),
     ):
         try:
             yield rig

@@ -13,7 +13,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import FAULTS, TESTED_SINKS
 from .coordinator import ChipConfigEntry
-from .driver.offers import Flag
+from .driver import Flag
 from .entity import OfferEntity, add_offers
 
 # The bus's worker keeps commands in order.

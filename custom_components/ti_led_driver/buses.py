@@ -10,8 +10,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
 from .const import CONF_BUS, CONF_CHIP, DOMAIN, SIMULATED
-from .driver import Bus, LinuxPort, Port, bus_identity
-from .driver.errors import NoAnswerError
+from .driver import Bus, LinuxPort, NoAnswerError, Port, bus_identity
 from .simulator import MODELS, SimulatedChip
 
 _BUSES: HassKey[dict[str, Bus]] = HassKey(f"{DOMAIN}_buses")

@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import ChipConfigEntry
-from .driver.offers import Command
+from .driver import Command
 from .entity import OfferEntity, add_offers
 
 # The bus's worker keeps commands in order.
@@ -34,4 +34,4 @@ class ChipButton(OfferEntity[Command], ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        await self.coordinator.async_command(self.offer.run)
+        await self.coordinator.async_command(self.offer.run, alone=True)

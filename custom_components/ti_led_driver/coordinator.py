@@ -1,7 +1,7 @@
 """Runs a chip's commands, polls and timed steps on its bus."""
 
 import asyncio
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 import time
@@ -18,10 +18,19 @@ from homeassistant.exceptions import (
 from homeassistant.helpers.update_coordinator import UpdateFailed
 
 from .buses import Location, async_acquire, simulated_chip
+from .commands import CommandQueue
 from .const import CONF_USE_ANYWAY, CONF_WIRING, DOMAIN
-from .driver import CHIPS, Bus, BusError, Chip, Clock, DriverError, RefusedError
-from .driver.offers import Offer
-from .driver.output import Output
+from .driver import (
+    CHIPS,
+    Bus,
+    BusError,
+    Chip,
+    Clock,
+    DriverError,
+    Offer,
+    Output,
+    RefusedError,
+)
 from .issues import report_bus
 from .simulation import Simulation
 from .source import Source
@@ -53,9 +62,10 @@ class ChipCoordinator(Source):
         self.chip = chip
         self.sources: list[Source] = [self]
         self._bus = bus
+        self._commands = CommandQueue(bus, chip, self._show)
         self._store = StateStore(hass, entry)
         self._timer: asyncio.TimerHandle | None = None
-        self._closed = False
+        self._stepping = self._closed = False
         self._trouble: str | None = "unknown"
 
     @classmethod
@@ -94,16 +104,14 @@ class ChipCoordinator(Source):
 
     @override
     async def async_command[T](
-        self, command: Callable[[], T], merge: Hashable = None
+        self, command: Callable[[], T], *, alone: bool = False, light: bool = False
     ) -> T:
         if self._closed:
             raise HomeAssistantError(
                 translation_domain=DOMAIN, translation_key="stopped"
             )
         try:
-            return await self._bus.run(
-                partial(self.chip.run, command), after=self._show, merge=merge
-            )
+            return await self._commands.submit(command, alone=alone, light=light)
         except DriverError as error:
             raise self.translated(error) from error
 
@@ -115,6 +123,7 @@ class ChipCoordinator(Source):
             return
         self._closed = True
         self._schedule(None)
+        self._commands.flush()
         with suppress(BusError):
             await self._bus.run(self.chip.finish, timeout=_FINISH_TIMEOUT)
         await self._bus.release()
@@ -170,11 +179,18 @@ class ChipCoordinator(Source):
 
     @callback
     def _step(self) -> None:
+        # On a slow link, steps are skipped and never queued. This one's end asks again.
+        if self._stepping:
+            return
+        self._stepping = True
         self.config_entry.async_create_background_task(
             self.hass, self._async_step(), f"{self.name} step"
         )
 
     async def _async_step(self) -> None:
         # The next poll reports a failure, or goes straight to the fade's end.
-        with suppress(BusError):
-            await self._bus.run(self.chip.advance, after=self._show)
+        try:
+            with suppress(BusError):
+                await self._bus.run(self.chip.advance, after=self._show)
+        finally:
+            self._stepping = False

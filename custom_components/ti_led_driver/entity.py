@@ -11,9 +11,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .coordinator import ChipConfigEntry
-from .driver.domains import OneOf, Span, YesNo
-from .driver.offers import Command, Control, Flag, Offer, Reading
-from .driver.output import Output
+from .driver import Command, Control, Flag, Offer, OneOf, Output, Reading, Span, YesNo
 from .source import Source
 
 _PLATFORMS: dict[type, Platform] = {
@@ -100,7 +98,9 @@ class ControlEntity(OfferEntity[Control]):
     """An entity whose value can be set."""
 
     async def _async_set(self, value: object) -> None:
-        await self.coordinator.async_command(partial(self.offer.set, value))
+        await self.coordinator.async_command(
+            partial(self.offer.set, value), alone=self.offer.alone
+        )
 
 
 @callback

@@ -20,7 +20,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import ChipConfigEntry
-from .driver.output import LightState, Output
+from .driver import LightState, Output
 from .entity import OfferEntity, add_offers
 from .source import Source
 
@@ -42,7 +42,6 @@ _ARGUMENTS = {
     ATTR_RGB_COLOR: "color",
     ATTR_TRANSITION: "transition",
 }
-_SLIDER = {ATTR_BRIGHTNESS, ATTR_TRANSITION}
 
 
 async def async_setup_entry(
@@ -102,17 +101,15 @@ class ChipLight(OfferEntity[Output], LightEntity):
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        # Of the brightnesses that a dragged slider queues, only the last is written.
-        merge = None
-        if ATTR_BRIGHTNESS in kwargs and kwargs.keys() <= _SLIDER:
-            merge = (self.offer, kwargs.get(ATTR_TRANSITION))
         await self.coordinator.async_command(
-            _command(self.offer.turn_on, kwargs), merge
+            _command(self.offer.turn_on, kwargs), light=True
         )
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        await self.coordinator.async_command(_command(self.offer.turn_off, kwargs))
+        await self.coordinator.async_command(
+            _command(self.offer.turn_off, kwargs), light=True
+        )
 
 
 def _command(method: Callable[..., None], given: dict[str, Any]) -> Callable[[], None]:

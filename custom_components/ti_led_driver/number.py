@@ -21,8 +21,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import ChipConfigEntry
-from .driver.domains import Span
-from .driver.offers import Control
+from .driver import Control, Span
 from .entity import ControlEntity, add_offers
 from .source import Source
 

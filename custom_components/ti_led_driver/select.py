@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import ChipConfigEntry
-from .driver.domains import OneOf
+from .driver import OneOf
 from .entity import ControlEntity, add_offers
 
 # The bus's worker keeps commands in order.

@@ -20,7 +20,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .const import ZONE_KEY, ZONES
 from .coordinator import ChipConfigEntry
-from .driver.offers import Reading
+from .driver import Reading
 from .entity import OfferEntity, add_offers
 
 # The bus's worker keeps commands in order.

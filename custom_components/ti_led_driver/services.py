@@ -31,9 +31,7 @@ from homeassistant.helpers.typing import VolDictType
 import probatio
 
 from .const import CONF_WIRING, DOMAIN, ZONE_KEY
-from .driver.ambient import Ambient
-from .driver.domains import OneOf
-from .driver.output import Output
+from .driver import Ambient, OneOf, Output
 from .entity import OfferEntity
 
 _BIT_PERIODS = {"1_6_us": 1.6e-6, "26_ms": 0.026, "52_ms": 0.052, "105_ms": 0.105}
@@ -101,7 +99,7 @@ async def _set_zones(entity: OfferEntity[Any], data: dict[str, Any]) -> None:
 
 async def _calibrate(entity: OfferEntity[Any], data: dict[str, Any]) -> ServiceResponse:
     answer = await entity.coordinator.async_command(
-        partial(_ambient(entity).calibration, data["illuminance"])
+        partial(_ambient(entity).calibration, data["illuminance"]), alone=True
     )
     # The sensitivity is wiring: it shows in the form, and may add a lux sensor.
     entry, entries = entity.coordinator.config_entry, entity.hass.config_entries

@@ -1,16 +1,23 @@
 """The extra entities of a simulated chip: the world around it, and its outputs."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
-from .driver import Chip, RefusedError
-from .driver.domains import YES_NO, Span
-from .driver.offers import Control, Name, Offer, Reading
-from .driver.wiring import UNUSED
+from .driver import (
+    UNUSED,
+    YES_NO,
+    Chip,
+    Control,
+    Name,
+    Offer,
+    Reading,
+    RefusedError,
+    Span,
+)
 from .simulator import SimulatedChip
 from .source import Source
 
@@ -37,7 +44,7 @@ class Simulation(Source):
 
     @override
     async def async_command[T](
-        self, command: Callable[[], T], merge: Hashable = None
+        self, command: Callable[[], T], *, alone: bool = False, light: bool = False
     ) -> T:
         try:
             result = command()

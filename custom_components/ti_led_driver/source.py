@@ -1,7 +1,7 @@
 """What entities draw on: offers, their values, and a way to run commands."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
 import logging
 from typing import Any
@@ -14,9 +14,7 @@ from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
 from .buses import Location
 from .const import DOMAIN
-from .driver import DriverError, RefusedError
-from .driver.offers import Offer
-from .driver.output import Output
+from .driver import DriverError, Offer, Output, RefusedError
 
 _LOGGER = logging.getLogger(__package__)
 
@@ -54,9 +52,12 @@ class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
 
     @abstractmethod
     async def async_command[T](
-        self, command: Callable[[], T], merge: Hashable = None
+        self, command: Callable[[], T], *, alone: bool = False, light: bool = False
     ) -> T:
-        """Run a command and show its result, or raise a translated error."""
+        """Run a command and show its result, or raise a translated error.
+
+        The options are those of `CommandQueue.submit`.
+        """
 
     def translated(
         self, error: DriverError, kind: type[HomeAssistantError] = HomeAssistantError

@@ -13,9 +13,9 @@ from custom_components.ti_led_driver.driver import (
     BusError,
     Clock,
     DriverError,
+    NoAnswerError,
     Port,
 )
-from custom_components.ti_led_driver.driver.errors import NoAnswerError
 from custom_components.ti_led_driver.simulator import MODELS
 from tests.fake_linux import Adapter, Transfer, os_error
 from tests.rig import DOMAIN

@@ -4,8 +4,7 @@ from itertools import count
 
 import pytest
 
-from custom_components.ti_led_driver.driver.domains import OneOf, Span
-from custom_components.ti_led_driver.driver.offers import Command, Control
+from custom_components.ti_led_driver.driver import Command, Control, OneOf, Span
 from tests.fake_linux import os_error
 from tests.rig import CHIPS
 

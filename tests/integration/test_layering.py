@@ -50,7 +50,7 @@ def test_only_the_bus_imports_smbus2():
         path.relative_to(PACKAGE).as_posix()
         for path in PACKAGE.rglob("*.py")
         if any(name.partition(".")[0] == "smbus2" for name in imports(path))
-    ] == ["driver/bus.py"]
+    ] == ["driver/transport/linux.py"]
 
 
 def test_no_platform_knows_which_chip_it_has():

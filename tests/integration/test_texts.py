@@ -14,8 +14,13 @@ import pytest
 
 from custom_components.ti_led_driver import driver
 from custom_components.ti_led_driver.config_flow import ChipConfigFlow
-from custom_components.ti_led_driver.driver.domains import AnyOf, OneOf, YesNo
-from custom_components.ti_led_driver.driver.errors import BusError, RefusedError
+from custom_components.ti_led_driver.driver import (
+    AnyOf,
+    BusError,
+    OneOf,
+    RefusedError,
+    YesNo,
+)
 from tests.checks import PACKAGE, TEXTS, placeholders
 from tests.rig import DOMAIN
 
@@ -220,7 +225,7 @@ def test_errors_and_issues():
     for reason, text in (*errors.items(), *exceptions.items()):
         assert placeholders(text) <= reasons[reason], reason
 
-    source = "".join(path.read_text() for path in PACKAGE.glob("*.py"))
+    source = "".join(path.read_text() for path in PACKAGE.rglob("*.py"))
     aborts = set(re.findall(r'async_abort\(reason="(\w+)"', source))
     assert set(TEXTS["config"]["abort"]) == aborts | {"reconfigure_successful"}
     of_bus = {"no_bus", "no_permission", "address_owned"}

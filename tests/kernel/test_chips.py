@@ -3,7 +3,7 @@
 from functools import partial
 
 from driver import CHIPS
-from driver.probe import identify
+from driver import identify
 import pytest
 
 from .stub import UNMAPPED, Stub

@@ -5,25 +5,84 @@ chip.start()
 chip.run(lambda: chip.outputs["bank_a"].turn_on(brightness=128))
 """
 
-from .bus import LinuxPort, bus_identity, bus_path, list_buses
-from .chip import Chip
+from .ambient import Ambient
+from .chip import Chip, Failure
 from .chips import CHIPS
-from .errors import BusError, DamagedStateError, DriverError, RefusedError
-from .port import Clock, Port
-from .worker import Bus
+from .controls.boards import KnownBoard
+from .domains import YES_NO, AnyOf, Domain, OneOf, Span, Wiring, YesNo
+from .errors import (
+    BusError,
+    DamagedStateError,
+    DriverError,
+    LostTripError,
+    NoAnswerError,
+    RefusedError,
+)
+from .offers import Command, Control, Flag, Name, Offer, Reading
+from .output import LightState, Output
+from .probe import Finding, identify, read_settings
+from .registers import Bytes
+from .transport.bus import Bus
+from .transport.linux import LinuxPort, bus_identity, bus_path, list_buses
+from .transport.port import Clock, Port
+from .transport.steps import (
+    LONGEST_WAIT,
+    Expect,
+    Outcome,
+    Read,
+    Step,
+    Undo,
+    Wait,
+    Write,
+)
+from .wiring import UNUSED, Question
 
 __all__ = [
     "CHIPS",
+    "LONGEST_WAIT",
+    "UNUSED",
+    "YES_NO",
+    "Ambient",
+    "AnyOf",
     "Bus",
     "BusError",
+    "Bytes",
     "Chip",
     "Clock",
+    "Command",
+    "Control",
     "DamagedStateError",
+    "Domain",
     "DriverError",
+    "Expect",
+    "Failure",
+    "Finding",
+    "Flag",
+    "KnownBoard",
+    "LightState",
     "LinuxPort",
+    "LostTripError",
+    "Name",
+    "NoAnswerError",
+    "Offer",
+    "OneOf",
+    "Outcome",
+    "Output",
     "Port",
+    "Question",
+    "Read",
+    "Reading",
     "RefusedError",
+    "Span",
+    "Step",
+    "Undo",
+    "Wait",
+    "Wiring",
+    "Write",
+    "YesNo",
     "bus_identity",
     "bus_path",
+    "identify",
     "list_buses",
+    "read_settings",
 ]

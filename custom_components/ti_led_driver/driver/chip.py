@@ -1,17 +1,30 @@
 """Keeps a chip in line with its description, through resets and bus errors."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any, override
+from typing import Any, NamedTuple, override
 
 from .cache import SurpriseError, Survey
-from .errors import BusError, DamagedStateError, UnstableChipError, WrongChipError
+from .errors import (
+    BusError,
+    DamagedStateError,
+    RefusedError,
+    UnstableChipError,
+    WrongChipError,
+)
 from .model import ChipModel
 from .output import LightState
-from .port import Clock, Port
+from .transport.bus import Bus
+from .transport.port import Clock, Port
 from .wiring import POWER_ON
 
 _ATTEMPTS = 3
+
+
+class Failure(NamedTuple):
+    """Why one of several commands was not carried out."""
+
+    error: BaseException
 
 
 class Chip(ChipModel):
@@ -19,7 +32,7 @@ class Chip(ChipModel):
 
     def __init__(
         self,
-        port: Port,
+        port: Port | Bus,
         address: int,
         wiring: Mapping[str, Any],
         clock: Clock | None = None,
@@ -87,6 +100,16 @@ class Chip(ChipModel):
             raise
         finally:
             self._publish()
+
+    def run_together(self, commands: Sequence[Callable[[], object]]) -> list[object]:
+        """Carry out commands. Return each one's result, or its `Failure`."""
+        results: list[object] = []
+        for command in commands:
+            try:
+                results.append(self.run(command))
+            except RefusedError as error:
+                results.append(Failure(error))
+        return results
 
     def poll(self) -> None:
         """Notice a reset, verify one more register, and read the live inputs."""

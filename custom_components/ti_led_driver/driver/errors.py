@@ -72,6 +72,12 @@ class NoAnswerError(BusError):
     cause = "no_answer"
 
 
+class LostTripError(BusError):
+    """Nothing tells how far a list of steps got. It cannot run any more."""
+
+    cause = "no_answer"
+
+
 class BusTimeoutError(BusError):
     """The adapter did not finish in time."""
 

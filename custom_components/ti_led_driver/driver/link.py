@@ -6,8 +6,9 @@ import logging
 from typing import NamedTuple
 
 from .errors import BusError, NoAnswerError
-from .port import Clock, Port
 from .registers import Register
+from .transport.bus import Bus
+from .transport.port import Clock, Port
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -28,14 +29,24 @@ class Transfer(NamedTuple):
 class Link:
     """The only way from a chip to its port, and so only to its own address."""
 
-    def __init__(self, port: Port, address: int, clock: Clock, name: str) -> None:
+    def __init__(self, port: Port | Bus, address: int, clock: Clock, name: str) -> None:
         """Bind a port to an address."""
-        self.port = port
+        self.port = port.port if isinstance(port, Bus) else port
         self.clock = clock
         self._address = address
         self._name = f"{name} 0x{address:02X}"
         self.reads = self.writes = self.errors = 0
         self.recent: deque[Transfer] = deque(maxlen=64)
+        self._writes: deque[Transfer] = deque(maxlen=64)
+        self._errors: deque[Transfer] = deque(maxlen=16)
+
+    def history(self) -> dict[str, list[Transfer]]:
+        """Return the last `transfers`, `writes` and `errors`. Any thread may ask."""
+        return {
+            "transfers": list(self.recent.copy()),
+            "writes": list(self._writes.copy()),
+            "errors": list(self._errors.copy()),
+        }
 
     def read(self, register: Register) -> int:
         """Read a register, with retries."""
@@ -83,6 +94,10 @@ class Link:
             reason = error.reason
         now = self.clock.now()
         self.recent.append(Transfer(now, operation, register.name, value, reason))
+        if operation == "write":
+            self._writes.append(self.recent[-1])
+        if reason:
+            self._errors.append(self.recent[-1])
         if _LOGGER.isEnabledFor(logging.DEBUG):
             _LOGGER.debug(
                 "%s: %s %s (0x%02X)%s%s",

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from .cache import RegisterCache
+from .controls.boards import KnownBoard
 from .domains import Domain, Wiring
 from .link import Link
 from .offers import Control, Name, Offer
-from .port import Clock, Port
 from .registers import Bytes, Field, Register, RegisterMap
 from .settings import Setting
+from .transport.bus import Bus
+from .transport.port import Clock, Port
 from .wiring import POWER_ON, Question
 
 if TYPE_CHECKING:
@@ -26,10 +28,11 @@ class ChipModel(ABC):
     model: ClassVar[str]
     addresses: ClassVar[tuple[int, ...]]
     register_map: ClassVar[RegisterMap]
+    boards: ClassVar[tuple[KnownBoard, ...]] = ()
 
     def __init__(
         self,
-        port: Port,
+        port: Port | Bus,
         address: int,
         wiring: Mapping[str, Any],
         clock: Clock | None = None,
@@ -68,6 +71,10 @@ class ChipModel(ABC):
         """
         yield POWER_ON
         yield from cls._questions(answers, held)
+
+    @classmethod  # noqa: B027
+    def review(cls, answers: Wiring) -> None:
+        """Raise `RefusedError` for new answers, whole or so far, that cannot work."""
 
     @classmethod
     @abstractmethod

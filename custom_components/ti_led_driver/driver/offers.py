@@ -47,6 +47,8 @@ class Control(Offer):
 
     domain: Domain
     set: Callable[[Any], None]
+    #: Whether it acts at once, so that it cannot share a job with other commands.
+    alone: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -6,8 +6,9 @@ from .chip import Chip
 from .chips import CHIPS
 from .errors import NoAnswerError
 from .link import Link
-from .port import Clock, Port
 from .registers import Register
+from .transport.bus import Bus
+from .transport.port import Clock, Port
 
 
 class Finding(NamedTuple):
@@ -18,7 +19,7 @@ class Finding(NamedTuple):
     looks_like: str | None = None
 
 
-def identify(port: Port, address: int, chip: type[Chip]) -> Finding:
+def identify(port: Port | Bus, address: int, chip: type[Chip]) -> Finding:
     """Compare a device with a chip's signature, then with its neighbours' there."""
     link = Link(port, address, Clock(), chip.model)
     seen: dict[int, int] = {}
@@ -40,7 +41,9 @@ def identify(port: Port, address: int, chip: type[Chip]) -> Finding:
     return Finding(False, next((c.model for c in others if c.recognises(read)), None))
 
 
-def read_settings(port: Port, address: int, chip: type[Chip]) -> dict[Register, int]:
+def read_settings(
+    port: Port | Bus, address: int, chip: type[Chip]
+) -> dict[Register, int]:
     """Read what the wiring form starts from, without clearing any flag."""
     link = Link(port, address, Clock(), chip.model)
     held = chip.register_map.power_on

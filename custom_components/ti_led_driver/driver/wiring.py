@@ -28,6 +28,8 @@ class Question:
     default: Any
     #: Where the answer goes as it is, if anywhere.
     field: Field[Any] | None = None
+    #: Whether a wrong answer can damage the board.
+    harmful: bool = False
 
     def check(self, answer: object) -> Any:
         """Return the answer as the chip can take it, or refuse it."""
@@ -41,12 +43,18 @@ class Question:
 
 
 def ask(
-    step: str, key: str, field: Field[Any], held: Bytes, fallback: Any = None
+    step: str,
+    key: str,
+    field: Field[Any],
+    held: Bytes,
+    fallback: Any = None,
+    *,
+    harmful: bool = False,
 ) -> Question:
     """Ask for a field's value, starting from what the chip holds."""
     found = field.get(held)
     default = fallback if found is None else found
-    return Question(step, key, field.codec.domain, default, field)
+    return Question(step, key, field.codec.domain, default, field, harmful)
 
 
 def ask_fitted(key: str, *, default: bool) -> Question:
@@ -54,9 +62,11 @@ def ask_fitted(key: str, *, default: bool) -> Question:
     return Question(WIRING, key, YES_NO, default)
 
 
-def ask_choice(step: str, key: str, options: Iterable[str], default: str) -> Question:
+def ask_choice(
+    step: str, key: str, options: Iterable[str], default: str, *, harmful: bool = False
+) -> Question:
     """Ask for one of some names."""
-    return Question(step, key, OneOf(tuple(options)), default)
+    return Question(step, key, OneOf(tuple(options)), default, harmful=harmful)
 
 
 def ask_limit(
@@ -64,7 +74,9 @@ def ask_limit(
 ) -> Question:
     """Ask for a light's current limit, per sink."""
     span = Span(low, high, 0.1, "mA")
-    return Question(step, f"max_current_{light}", span, span.clamp(default))
+    return Question(
+        step, f"max_current_{light}", span, span.clamp(default), harmful=True
+    )
 
 
 POWER_ON = ask_choice(WIRING, "power_on", ("restore", "off"), "restore")

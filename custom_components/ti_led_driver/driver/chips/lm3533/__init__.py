@@ -15,6 +15,7 @@ from ...offers import Command, Control, Name
 from ...registers import Bytes, Register, join
 from ...wiring import UNUSED, Question
 from . import registers as reg
+from .boards import BOARDS
 from .patterns import ColorLight, PatternLight
 from .registers import BANKS, HIGH_BANKS, HIGH_SINKS, LOW_BANKS, SINKS, FullBank
 from .self_test import SelfTest
@@ -27,6 +28,7 @@ class LM3533(Chip):
     model = "LM3533"
     addresses = (0x36, 0x38)
     register_map = reg.MAP
+    boards = BOARDS
 
     @classmethod
     @override

@@ -48,7 +48,7 @@ def banks_by_light(wiring: Wiring) -> dict[str, list[FullBank]]:
 def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
     """Yield the form."""
     yield from _sinks(answers, held)
-    yield ask(SUPPLIES, "ovp", reg.OVP, held)
+    yield ask(SUPPLIES, "ovp", reg.OVP, held, harmful=True)
     yield ask(SUPPLIES, "boost_frequency", reg.FREQUENCY, held)
     yield ask(SUPPLIES, "charge_pump", reg.PUMP, held)
     for sink in SINKS:

@@ -16,6 +16,7 @@ from ...errors import RefusedError
 from ...registers import Bytes, Register
 from ...wiring import PWM, WIRING, Question, ask, ask_fitted, ask_limit
 from . import bias, flash, registers as reg
+from .boards import BOARDS
 from .flags import Flags
 
 BACKLIGHT = "backlight"
@@ -67,6 +68,7 @@ class LM3632A(Chip):
     model = "LM3632A"
     addresses = (0x11,)
     register_map = reg.MAP
+    boards = BOARDS
 
     @classmethod
     @override
@@ -83,7 +85,7 @@ class LM3632A(Chip):
     @override
     def _questions(cls, answers: Wiring, held: Bytes) -> Iterator[Question]:
         yield ask(WIRING, "strings", reg.STRINGS, held, fallback="two")
-        yield ask(WIRING, "ovp", reg.OVP, held)
+        yield ask(WIRING, "ovp", reg.OVP, held, harmful=True)
         yield ask(WIRING, "ovp_action", reg.OVP_ACTION, held)
         yield ask(WIRING, "boost_frequency", reg.FREQUENCY, held)
         yield ask(WIRING, "pwm_input", reg.PWM_EN, held)

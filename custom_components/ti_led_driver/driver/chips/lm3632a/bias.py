@@ -36,7 +36,9 @@ def questions(held: Bytes) -> Iterator[Question]:
     """Ask about the panel and how its rails are switched."""
     for rail, (field, _) in _VOLTAGES.items():
         span = Span(4, 6, 0.05, "V")
-        yield Question(LCD_BIAS, f"max_{rail}_voltage", span, abs(field.value(held)))
+        yield Question(
+            LCD_BIAS, f"max_{rail}_voltage", span, abs(field.value(held)), harmful=True
+        )
     control = PINS if reg.EXT_EN.value(held) else SWITCHES
     if reg.WAKE_UP.value(held):
         enabled = tuple(rail for rail, field in _ENABLES.items() if field.value(held))

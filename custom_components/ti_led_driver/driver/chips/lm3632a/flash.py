@@ -37,8 +37,12 @@ def questions(held: Bytes) -> Iterator[Question]:
     """Ask about the flash LED. The defaults are low: the chip powers up at 1.5 A."""
     torch = max(torch_code(held) * reg.TORCH_STEP, 100)
     yield ask_limit("torch", reg.TORCH_STEP, 15 * reg.TORCH_STEP, torch, FLASH)
-    yield Question(FLASH, "max_flash_current", Span(100, 1500, 100, "mA"), 200)
-    yield Question(FLASH, "max_flash_timeout", Span(32, 1024, 32, "ms"), 128)
+    yield Question(
+        FLASH, "max_flash_current", Span(100, 1500, 100, "mA"), 200, harmful=True
+    )
+    yield Question(
+        FLASH, "max_flash_timeout", Span(32, 1024, 32, "ms"), 128, harmful=True
+    )
     yield Question(FLASH, "strobe_pin", YES_NO, reg.STROBE_EN.value(held))
     yield ask(FLASH, "tx_pin", reg.TX_EN, held)
     yield ask(FLASH, "vin_monitor", reg.VIN_MONITOR, held)
@@ -78,7 +82,13 @@ class Torch(Dimmer):
             "flash_ovp", "flash_ocp", "fout_short", "fled_short", "vinm", "tx", "fto"
         )
         chip.offer(
-            Control(Name("flash"), lambda: self.flashing, YES_NO, self._set_flash)
+            Control(
+                Name("flash"),
+                lambda: self.flashing,
+                YES_NO,
+                self._set_flash,
+                alone=True,
+            )
         )
         for key, field, codec in (
             ("flash_current", reg.FLASH_CURRENT, reg.FLASH_MILLIAMPS),

@@ -3,20 +3,21 @@
 from collections.abc import Callable, Iterator
 from typing import Any, override
 
-from ..cache import Survey
-from ..channel import Channel
-from ..chip import Chip
-from ..codecs import BYTE, Count, Nearest, Table
-from ..curves import highest_code, most_of_128, share_of_128, usual_limit
-from ..dimmer import Dimmer
-from ..domains import Span, Wiring
-from ..engine import Engine, Start
-from ..errors import RefusedError
-from ..fade import Ramp
-from ..offers import Flag, Name
-from ..output import CUSTOM_EFFECT, NO_EFFECT, LightState, Output, Pattern
-from ..registers import Bytes, Field, Register, RegisterMap, join, reads_ones
-from ..wiring import UNUSED, WIRING, Question, ask_choice, ask_limit
+from ...cache import Survey
+from ...channel import Channel
+from ...chip import Chip
+from ...codecs import BYTE, Count, Nearest, Table
+from ...curves import highest_code, most_of_128, share_of_128, usual_limit
+from ...dimmer import Dimmer
+from ...domains import Span, Wiring
+from ...engine import Engine, Start
+from ...errors import RefusedError
+from ...fade import Ramp
+from ...offers import Flag, Name
+from ...output import CUSTOM_EFFECT, NO_EFFECT, LightState, Output, Pattern
+from ...registers import Bytes, Field, Register, RegisterMap, join, reads_ones
+from ...wiring import UNUSED, WIRING, Question, ask_choice, ask_limit
+from .boards import BOARDS
 
 # A running ramp ends before a new target counts (Example 2), so ramps are kept short.
 RAMP = Ramp((12.75e-6, 0.00325, 0.0065, 0.013), per_code=True, longest=43)
@@ -31,7 +32,7 @@ BIT_PERIODS = (1.6e-6, 0.026, 0.052, 0.105)
 #: The pattern runs once in this many of its lengths.
 DUTIES = (1, 2, 3, 4, 6)
 
-_RSET = Question(WIRING, "rset", Span(8, 100, 0.01, "kΩ"), 12.1)
+_RSET = Question(WIRING, "rset", Span(8, 100, 0.01, "kΩ"), 12.1, harmful=True)
 _BITS = Span(0, 2**32 - 1)
 _GPIO, _LATCH = "gpio", "latch"
 
@@ -152,6 +153,7 @@ class LM3528(Chip):
     model = "LM3528"
     addresses = (0x36,)
     register_map = MAP
+    boards = BOARDS
 
     @classmethod
     @override
@@ -169,7 +171,11 @@ class LM3528(Chip):
             else TWO_LIGHTS
         )
         yield ask_choice(
-            WIRING, "mode", (TWO_LIGHTS, UNISON, MAIN_ONLY, OLED_SUPPLY), mode
+            WIRING,
+            "mode",
+            (TWO_LIGHTS, UNISON, MAIN_ONLY, OLED_SUPPLY),
+            mode,
+            harmful=True,
         )
         yield _RSET
         gpio = OUTPUT if GPIO_IS_OUTPUT.value(held) else UNUSED

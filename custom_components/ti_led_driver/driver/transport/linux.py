@@ -10,7 +10,7 @@ from typing import override
 
 import smbus2
 
-from .errors import (
+from ..errors import (
     AddressOwnedError,
     BusError,
     BusMissingError,

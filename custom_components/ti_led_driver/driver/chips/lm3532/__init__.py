@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import override
 
-from ..ambient import (
+from ...ambient import (
     DELAY_PERIODS,
     DIRECT,
     DOWN_DELAY,
@@ -19,18 +19,18 @@ from ..ambient import (
     period_names,
     zone_targets,
 )
-from ..bank import Bank, add_curve, ask_bank_limit, both_ways, switch_banks_off
-from ..chip import Chip
-from ..codecs import BYTE, INVERTED, Members, Resistors, Table
-from ..curves import CURVES, FULL_SCALE
-from ..dimmer import AutoDimmer
-from ..domains import YES_NO, Wiring
-from ..engine import Engine, Start
-from ..errors import RefusedError
-from ..fade import Ramp
-from ..offers import Name
-from ..registers import Bytes, Field, Register, RegisterMap, reads_ones
-from ..wiring import (
+from ...bank import Bank, add_curve, ask_bank_limit, both_ways, switch_banks_off
+from ...chip import Chip
+from ...codecs import BYTE, INVERTED, Members, Resistors, Table
+from ...curves import CURVES, FULL_SCALE
+from ...dimmer import AutoDimmer
+from ...domains import YES_NO, Wiring
+from ...engine import Engine, Start
+from ...errors import RefusedError
+from ...fade import Ramp
+from ...offers import Name
+from ...registers import Bytes, Field, Register, RegisterMap, reads_ones
+from ...wiring import (
     LIGHT_SENSOR,
     PWM,
     UNUSED,
@@ -40,6 +40,7 @@ from ..wiring import (
     ask_choice,
     ask_fitted,
 )
+from .boards import BOARDS
 
 RAMP = Ramp((8e-6, *(0.001024 * 2**code for code in range(7))), per_code=True)
 BANK_KEYS = ("bank_a", "bank_b", "bank_c")
@@ -156,6 +157,7 @@ class LM3532(Chip):
     model = "LM3532"
     addresses = (0x38,)
     register_map = MAP
+    boards = BOARDS
 
     @classmethod
     @override

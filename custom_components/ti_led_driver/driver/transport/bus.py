@@ -1,25 +1,24 @@
 """One thread per bus, so that a hung adapter stalls nothing but its own chips."""
 
 import asyncio
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from queue import SimpleQueue
 import threading
 from typing import Any, override
 
-from .errors import BusTimeoutError
-from .port import Port
+from ..errors import BusTimeoutError
+from .port import Clock, Port
+from .steps import Outcome, Step, Write
 
-# A USB adapter can block for 4 s and still succeed.
-SLOWEST_TRANSFER = 4.0
 TIMEOUT = 5.0
 _JOIN_TIMEOUT = 1.0
 
 
 @dataclass(slots=True, eq=False)
 class _Job:
-    work: Callable[[], Any]
+    work: Callable[[], object]
     after: Callable[[], None] | None
     loop: asyncio.AbstractEventLoop
     deadline: float
@@ -40,12 +39,14 @@ class _Job:
                 waiter.set_exception(error)
 
 
-class Bus(Port):
+class Bus:
     """Runs jobs in order on a port's own thread. Jobs use the bus as their port."""
 
     def __init__(self, port: Port, name: str) -> None:
         """Wrap a port. The thread lives from `acquire` to the last `release`."""
         self._port = port
+        #: The bus as a port, for the chips on it.
+        self.port: Port = _JobPort(self)
         self._name = name
         self._queue: SimpleQueue[_Job | None] = SimpleQueue()
         self._lock = threading.Lock()
@@ -53,7 +54,7 @@ class Bus(Port):
         self._thread_id: int | None = None
         self._users = 0
         self._running: _Job | None = None
-        self._mergeable: dict[Hashable, _Job] = {}
+        self._last: tuple[Hashable, _Job | None] = (None, None)
 
     @property
     def in_use(self) -> bool:
@@ -94,8 +95,8 @@ class Bus(Port):
         """Queue a job.
 
         `after` runs on the event loop once the job has ended, even if nobody waits
-        for it any more. A job replaces a waiting one with the same `merge` key, unless
-        a job without a key came between them; both callers get its outcome.
+        for it any more. A job replaces the last one queued if that still waits and has
+        the same `merge` key; both callers get its outcome.
         """
         loop = asyncio.get_running_loop()
         waiter: asyncio.Future[T] = loop.create_future()
@@ -103,45 +104,65 @@ class Bus(Port):
             waiter.set_exception(BusTimeoutError())
             return waiter
         with self._lock:
-            job = self._mergeable.get(merge)
-            if job is not None and not (job.started or job.overdue):
+            key, job = self._last
+            if (
+                job
+                and merge is not None
+                and merge == key
+                and not (job.started or job.overdue)
+            ):
                 job.work = work
                 job.waiters.append(waiter)
                 return waiter
         job = _Job(work, after, loop, loop.time() + timeout, [waiter])
-        if merge is None:
-            self._mergeable.clear()
-        else:
-            self._mergeable[merge] = job
+        self._last = (merge, None if merge is None else job)
         job.timer = loop.call_at(job.deadline, self._give_up, job)
         self._queue.put(job)
         return waiter
 
-    @override
     def read(self, address: int, register: int) -> int:
+        """Read one register, from a job."""
         self._stop_if_overdue()
         return self._port.read(address, register)
 
-    @override
     def write(self, address: int, register: int, value: int) -> None:
+        """Write one register, from a job."""
         self._stop_if_overdue()
         self._port.write(address, register, value)
 
-    @override
     def open(self) -> None:
+        """Make sure that the bus can be used, from a job."""
         self._stop_if_overdue()
         self._port.open()
 
-    @override
+    def close(self) -> None:
+        """Do nothing: the port is closed after the last `release`."""
+
     def commit(self) -> None:
+        """Mark the running job as done; raise if it was already given up."""
         with self._lock:
             self._stop_if_overdue().committed = True
 
-    @override
     def require_prompt(self) -> None:
+        """Raise unless a slow transfer would still end before the job is given up."""
         job = self._stop_if_overdue()
-        if job.deadline - job.loop.time() < SLOWEST_TRANSFER:
+        if job.deadline - job.loop.time() < self._port.slowest:
             raise BusTimeoutError
+
+    def run_steps(
+        self, address: int, steps: Sequence[Step], clock: Clock | None = None
+    ) -> Outcome:
+        """Do what `Port.run` does, from a job."""
+        if type(self._port).run is Port.run:
+            # Transfer by transfer, so that a job stops as soon as it is given up.
+            return Port.run(self.port, address, steps, clock)
+        try:
+            self._stop_if_overdue()
+            if any(isinstance(step, Write) and step.once for step in steps):
+                self.require_prompt()
+        except BusTimeoutError as error:
+            return Outcome(0, error=error)
+        return self._port.run(address, steps, clock)
 
     def _hung(self) -> bool:
         job = self._running
@@ -198,3 +219,32 @@ class Bus(Port):
         job.answer(result, error)
         if job.after is not None:
             job.after()
+
+
+class _JobPort(Port):
+    """A bus as its jobs see it. `Bus.run` queues a job; `Port.run` runs steps."""
+
+    def __init__(self, bus: Bus) -> None:
+        self._bus = bus
+
+    @override
+    def read(self, address: int, register: int) -> int:
+        return self._bus.read(address, register)
+
+    @override
+    def write(self, address: int, register: int, value: int) -> None:
+        self._bus.write(address, register, value)
+
+    @override
+    def run(
+        self, address: int, steps: Sequence[Step], clock: Clock | None = None
+    ) -> Outcome:
+        return self._bus.run_steps(address, steps, clock)
+
+    @override
+    def commit(self) -> None:
+        self._bus.commit()
+
+    @override
+    def require_prompt(self) -> None:
+        self._bus.require_prompt()

@@ -7,10 +7,17 @@ from typing import Any
 from homeassistant.helpers import selector
 import probatio
 
-from .driver import Chip, RefusedError
-from .driver.domains import AnyOf, Domain, OneOf, Span, Wiring
-from .driver.registers import Bytes
-from .driver.wiring import Question
+from ..driver import (
+    AnyOf,
+    Bytes,
+    Chip,
+    Domain,
+    OneOf,
+    Question,
+    RefusedError,
+    Span,
+    Wiring,
+)
 
 
 class WiringForm:

@@ -4,21 +4,22 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import override
 
-from ..ambient import ZONE, ZONE_NAMES, Ambient, SensorFields, ask_sensor, period_names
-from ..bank import both_ways
-from ..channel import Channel
-from ..chip import Chip
-from ..codecs import Bit, Count, Linear, Resistors, Table
-from ..curves import highest_code, most_of_128, usual_limit
-from ..dimmer import AutoDimmer, Dimmer
-from ..domains import YES_NO, OneOf, Wiring
-from ..engine import Engine, Start
-from ..errors import RefusedError
-from ..fade import Ramp
-from ..offers import Name
-from ..output import LightState
-from ..registers import Bytes, Register, RegisterMap, join, reads_ones
-from ..wiring import UNUSED, WIRING, Question, ask, ask_choice, ask_fitted, ask_limit
+from ...ambient import ZONE, ZONE_NAMES, Ambient, SensorFields, ask_sensor, period_names
+from ...bank import both_ways
+from ...channel import Channel
+from ...chip import Chip
+from ...codecs import Bit, Count, Linear, Resistors, Table
+from ...curves import highest_code, most_of_128, usual_limit
+from ...dimmer import AutoDimmer, Dimmer
+from ...domains import YES_NO, OneOf, Wiring
+from ...engine import Engine, Start
+from ...errors import RefusedError
+from ...fade import Ramp
+from ...offers import Name
+from ...output import LightState
+from ...registers import Bytes, Register, RegisterMap, join, reads_ones
+from ...wiring import UNUSED, WIRING, Question, ask, ask_choice, ask_fitted, ask_limit
+from .boards import BOARDS
 
 RAMP = Ramp((6e-6, 0.00077, 0.0015, 0.003, 0.006, 0.012, 0.025, 0.05), per_code=True)
 A, B, C = "bank_a", "bank_b", "bank_c"
@@ -191,6 +192,7 @@ class LM3535(Chip):
     model = "LM3535"
     addresses = (0x38,)
     register_map = MAP
+    boards = BOARDS
 
     @classmethod
     @override

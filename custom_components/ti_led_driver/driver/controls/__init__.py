@@ -1,0 +1,1 @@
+"""Typed settings, readings, flags and commands, and the wiring questions."""

@@ -1,0 +1,1 @@
+"""How steps reach a chip: ports, retries and the bus's thread."""
