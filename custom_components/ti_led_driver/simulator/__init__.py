@@ -4,6 +4,7 @@ They are a second reading of the datasheets and share nothing with the driver, s
 that a wrong bit in one cannot cancel out in the other.
 """
 
+from .boost import Boost
 from .chip import Control, ForbiddenAccessError, SimulatedChip
 from .lm3528 import LM3528
 from .lm3532 import LM3532
@@ -11,7 +12,7 @@ from .lm3533 import LM3533
 from .lm3535 import LM3535
 from .lm3632a import LM3632A
 
-__all__ = ["MODELS", "Control", "ForbiddenAccessError", "SimulatedChip"]
+__all__ = ["MODELS", "Boost", "Control", "ForbiddenAccessError", "SimulatedChip"]
 
 MODELS: dict[str, type[SimulatedChip]] = {
     "lm3528": LM3528,

@@ -37,6 +37,8 @@ class Register:
     power_on: int
     writable: int = 0xFF
     cleared_by_read: bool = False
+    fixed: int = 0x00
+    """The other bits that are documented to ignore a write. The rest are unused."""
 
 
 class Fitting[T]:
@@ -83,6 +85,12 @@ class SimulatedChip(ABC):
     )
     sinks: ClassVar[tuple[str, ...]]
     register_map: ClassVar[Mapping[int, Register]]
+    tolerance: ClassVar[Mapping[str, float]]
+    """The share by which each sink may run above its setting."""
+    sinks_run_high = Fitting(default=False)
+    """Every sink is at the top of its tolerance."""
+    unused_bits_stick = Fitting(default=False)
+    """Unused bits keep what is written to them, and not their power-on values."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
         """Power the chip up. The clock counts seconds."""
@@ -104,7 +112,7 @@ class SimulatedChip(ABC):
                 return self.peek(register)
             # One instant for both, or a flag raised in between would be lost.
             with self.changing():
-                value = self._value(register)
+                value = self._on_bus(register)
                 self._clear(register)
             return value
 
@@ -125,7 +133,7 @@ class SimulatedChip(ABC):
         with self._lock:
             self._find(register)
             self._catch_up()
-            return self._value(register)
+            return self._on_bus(register)
 
     def poke(self, register: int, value: int) -> None:
         """Corrupt a register, with any code. Read-only bits stay as they are."""
@@ -138,7 +146,7 @@ class SimulatedChip(ABC):
         """Peek at every register."""
         with self._lock:
             self._catch_up()
-            return {address: self._value(address) for address in self.register_map}
+            return {address: self._on_bus(address) for address in self.register_map}
 
     def reset(self) -> None:
         """Cut the power for no time at all."""
@@ -151,7 +159,7 @@ class SimulatedChip(ABC):
             self._catch_up()
             if self._world["overheated"]:
                 return dict.fromkeys(self.sinks, 0.0)
-            return dict(zip(self.sinks, self._currents(), strict=True))
+            return self._metered(self._currents())
 
     def take_peaks(self) -> dict[str, float]:
         """Return the highest mA in each sink at any moment since the last call."""
@@ -218,6 +226,20 @@ class SimulatedChip(ABC):
             raise ForbiddenAccessError(f"{value} does not fit {register:#04x}")
         return self.register_map[register]
 
+    def _on_bus(self, register: int) -> int:
+        value = self._value(register)
+        if not (self.unused_bits_stick and register in self._written):
+            return value
+        used = self._writable(register) | self.register_map[register].fixed
+        return value & used | self._written[register] & ~used
+
+    def _metered(self, milliamps: list[float]) -> dict[str, float]:
+        currents = dict(zip(self.sinks, milliamps, strict=True))
+        if self.sinks_run_high:
+            for sink, excess in self.tolerance.items():
+                currents[sink] *= 1 + excess
+        return currents
+
     def _catch_up(self) -> None:
         present = max(self._now, round(self._clock() * SECOND))
         while self._due <= present:
@@ -234,7 +256,7 @@ class SimulatedChip(ABC):
         """Note the peaks. Ramps are monotonic, so their two ends are enough."""
         if not self._world["overheated"]:
             peaks = self._peaks
-            for sink, current in zip(self.sinks, self._crests(), strict=True):
+            for sink, current in self._metered(self._crests()).items():
                 peaks[sink] = max(peaks[sink], current)
         self._sampled = self._now
 
@@ -259,6 +281,7 @@ class SimulatedChip(ABC):
 
     def _power_on(self) -> None:
         """Lose all state."""
+        self._written: dict[int, int] = {}
         for address, register in self.register_map.items():
             self._regs[address] = register.power_on
 
@@ -269,8 +292,12 @@ class SimulatedChip(ABC):
         """Say why a write is forbidden, if it is."""
         return None
 
+    def _writable(self, register: int) -> int:
+        return self.register_map[register].writable
+
     def _store(self, register: int, value: int) -> None:
-        writable = self.register_map[register].writable
+        if writable := self._writable(register):
+            self._written[register] = value
         self._regs[register] = self._regs[register] & ~writable | value & writable
 
     def _value(self, register: int) -> int:

@@ -21,6 +21,7 @@ UNI: Final = 0x04
 OLED: Final = 0x20
 
 DEFAULT_RSET: Final = 12.1
+OVP_VOLTS: Final = 22.0
 # Table 5 lists RMP0, the lower bit, first.
 STEP_TIMES: Final = {0x00: ms(0.01275), 0x10: ms(3.25), 0x08: ms(6.5), 0x18: ms(13)}
 BIT_TIMES: Final = (ms(0.0016), ms(26), ms(52), ms(105))
@@ -31,9 +32,9 @@ MODE_LATCH: Final = 0b111
 REPETITION: Final = {0b001: 1, 0b010: 2, 0b011: 3, 0b100: 4, 0b101: 6}
 
 REGISTERS: Final = {
-    GP: Register(0xC0, 0x3F),
+    GP: Register(0xC0, 0x3F, fixed=0xC0),
     HPG: Register(0xF8),
-    GPIO: Register(0xFC, 0x03),
+    GPIO: Register(0xFC, 0x03, fixed=0xFC),
     **dict.fromkeys(range(PGEN, PGEN + 4), Register(0x00)),
     BMAIN: Register(0x80, 0x7F),
     BSUB: Register(0x80, 0x7F),
@@ -50,6 +51,9 @@ class LM3528(SimulatedChip):
     )
     sinks = ("main", "sub")
     register_map = REGISTERS
+    tolerance = dict.fromkeys(sinks, 0.10)
+    panel_fitted = Fitting(default=False)
+    """An OLED panel hangs on the boost, and so gets whatever the boost gives."""
     oled_volts = Fitting(18.0)
     """The voltage that the feedback divider sets."""
     rset = Fitting(DEFAULT_RSET)
@@ -128,8 +132,13 @@ class LM3528(SimulatedChip):
 
     @override
     def _voltages(self) -> dict[str, float]:
-        running = self._regs[GP] & OLED and not self._world["overheated"]
-        return {"oled": self.oled_volts if running else 0.0}
+        if self._world["overheated"]:
+            return {"oled": 0.0}
+        if self._regs[GP] & OLED:
+            return {"oled": self.oled_volts}
+        # White-LED mode ignores the panel's feedback, and lasts through a fade to off.
+        boosting = self._regs[GP] & (ENM | ENS) or any(self._currents())
+        return {"oled": OVP_VOLTS if boosting and self.panel_fitted else 0.0}
 
     @override
     def _pins(self) -> dict[str, bool]:

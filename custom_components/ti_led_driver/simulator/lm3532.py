@@ -3,6 +3,7 @@
 from typing import Final, override
 
 from .ambient import AVERAGE_TIMES, Algorithm, AmbientChip, Inputs, adc
+from .boost import Boost
 from .chip import Control, Fitting, Register
 from .ramps import Bank, RampTimes, StepRamp
 from .units import bank_current, ms
@@ -25,6 +26,7 @@ ADC_AVERAGE: Final = 0x28
 BOUNDARIES: Final = 0x60
 TARGETS: Final = (0x70, 0x75, 0x7A)
 
+BOOST_MEGAHERTZ: Final = 0.5
 STEP_TIMES: Final = (ms(0.008), *(ms(1.024) << code for code in range(7)))
 
 REGISTERS: Final = {
@@ -65,6 +67,11 @@ class LM3532(AmbientChip):
     )
     sinks = ("iled1", "iled2", "iled3")
     register_map = REGISTERS
+    tolerance = dict.fromkeys(sinks, 0.08)
+    boost = Fitting[Boost | None](None)
+    """The parts around the boost. Without them it carries any load."""
+    zone_info_is_direct = Fitting(default=False)
+    """0x24 and INT follow the light at once, also under the down delay."""
     als2_lux = Fitting[float | None](None)
     """The light on the second sensor, where it differs from that on the first."""
 
@@ -83,7 +90,7 @@ class LM3532(AmbientChip):
     def _value(self, register: int) -> int:
         value = self._regs[register]
         if register == ZONE_INFO:
-            return value | self._zone_changed << 3 | self._zone(self._algorithm())
+            return value | self._zone_changed << 3 | self._zone(self._reported())
         if register == ZONE:
             return value | self._zone()
         if register == ADC:
@@ -95,7 +102,7 @@ class LM3532(AmbientChip):
     @override
     def _settle(self) -> int:
         regs = self._regs
-        due = self._measure(self._ambient_inputs(), self._algorithm())
+        due = self._measure(self._ambient_inputs(), self._reported())
         times = RampTimes(
             startup=STEP_TIMES[regs[START_STOP_RAMPS] & 7],
             shutdown=STEP_TIMES[regs[START_STOP_RAMPS] >> 3 & 7],
@@ -110,7 +117,8 @@ class LM3532(AmbientChip):
     @override
     def _currents(self) -> list[float]:
         outputs = self._regs[OUTPUTS]
-        return [self._bank_current(min(2, outputs >> bit & 3)) for bit in (0, 2, 4)]
+        asked = [self._bank_current(min(2, outputs >> bit & 3)) for bit in (0, 2, 4)]
+        return self.boost.supply(asked, BOOST_MEGAHERTZ) if self.boost else asked
 
     @override
     def _pins(self) -> dict[str, bool]:
@@ -137,6 +145,9 @@ class LM3532(AmbientChip):
     def _algorithm(self) -> Algorithm:
         delayed = self._regs[ALS_CONFIG] & 0x20
         return Algorithm.DOWN_DELAY if delayed else Algorithm.DIRECT
+
+    def _reported(self) -> Algorithm:
+        return Algorithm.DIRECT if self.zone_info_is_direct else self._algorithm()
 
     def _ambient_inputs(self) -> Inputs | None:
         regs = self._regs

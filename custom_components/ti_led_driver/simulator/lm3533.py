@@ -1,9 +1,11 @@
 """LM3533: two high- and five low-voltage sinks on six banks, with patterns."""
 
+from collections.abc import Mapping
 from typing import Final, override
 
 from .ambient import AVERAGE_TIMES, Algorithm, AmbientChip, Inputs, adc
-from .chip import Control, Register
+from .boost import Boost
+from .chip import Control, Fitting, Register
 from .lm3533_pattern import TRANSITION_TIMES, Pattern
 from .ramps import Bank, RampTimes, TimedRamp
 from .units import bank_current, ms
@@ -40,6 +42,7 @@ SHORT: Final = 0xB1
 FAULT_ENABLE: Final = 0xB2
 
 SINKS: Final = ("hvled1", "hvled2", "lvled1", "lvled2", "lvled3", "lvled4", "lvled5")
+LOW_SINKS: Final = SINKS[2:]
 OPEN_KEYS: Final = tuple(f"{sink}_open" for sink in SINKS)
 SHORT_KEYS: Final = tuple(f"{sink}_short" for sink in SINKS)
 BANK_C: Final = 2
@@ -73,7 +76,7 @@ REGISTERS: Final = {
     ALS_CONFIG: Register(0x20, 0x3F),
     ALGORITHM: Register(0x00),
     DOWN_DELAY: Register(0x00, 0x1F),
-    ZONE_INFO: Register(0x00, 0x01, cleared_by_read=True),
+    ZONE_INFO: Register(0x00, 0x01, cleared_by_read=True, fixed=0x1E),
     **dict.fromkeys((ZONE_DOWN_DELAY, ZONE_UP_ONLY, ADC, ADC_AVERAGE), Register(0, 0)),
     **dict.fromkeys(BRIGHTNESS, Register(0x00)),
     **{
@@ -126,6 +129,20 @@ class LM3533(AmbientChip):
     )
     sinks = SINKS
     register_map = REGISTERS
+    tolerance = dict.fromkeys(SINKS, 0.14)
+    boost = Fitting[Boost | None](None)
+    """The parts around the boost. Without them it carries any load."""
+    other_supply = Fitting[frozenset[str]](frozenset())
+    """The low-voltage sinks whose LEDs do not hang on CPOUT."""
+    pattern_needs_both_bits = Fitting(default=True)
+    """A pattern needs bit 3 of its bank's configuration, and not 0x28 alone."""
+
+    @override
+    def fit(self, wiring: Mapping[str, object]) -> None:
+        """Take the supply of each LED."""
+        self.other_supply = frozenset(
+            sink for sink in LOW_SINKS if not wiring.get(f"anode_{sink}", True)
+        )
 
     @override
     def _power_on(self) -> None:
@@ -209,10 +226,26 @@ class LM3533(AmbientChip):
             else 0.0
             for bank, address, code in zip(self._banks, FULL_SCALE, codes, strict=True)
         ]
-        return [
-            0.0 if self._world[key] else currents[n]
-            for key, n in zip(OPEN_KEYS, self._bank_of_sink, strict=True)
+        asked = [
+            0.0 if self._cut_off(sink) else currents[n]
+            for sink, n in enumerate(self._bank_of_sink)
         ]
+        if self.boost:
+            asked[:2] = self.boost.supply(
+                asked[:2], 1 if self._regs[BOOST] & 0x01 else 0.5
+            )
+        return asked
+
+    def _cut_off(self, sink: int) -> bool:
+        """Tell whether an LED is open, or on CPOUT with the pump off (7.4.2.1)."""
+        return bool(
+            self._world[OPEN_KEYS[sink]]
+            or (
+                self._regs[CHARGE_PUMP] & 0x01
+                and SINKS[sink] in LOW_SINKS
+                and SINKS[sink] not in self.other_supply
+            )
+        )
 
     def _settle_bank(self, n: int, times: RampTimes, *, enabled: bool) -> None:
         regs, bank = self._regs, self._banks[n]
@@ -225,9 +258,8 @@ class LM3533(AmbientChip):
             config = regs[CONFIG_CF[n - BANK_C]]
             bank.linear = bool(config & 0x04)
             mapper = 1 + (config & 0x01) if config & 0x02 else None
-            generator_bits = (
-                regs[PATTERN_ENABLE] >> 2 * (n - BANK_C) if config & 0x08 else 0
-            )
+            allowed = config & 0x08 or not self.pattern_needs_both_bits
+            generator_bits = regs[PATTERN_ENABLE] >> 2 * (n - BANK_C) if allowed else 0
 
         level = regs[BRIGHTNESS[n]]
         zone = None
@@ -300,7 +332,7 @@ class LM3533(AmbientChip):
         for sink in range(len(SINKS)):
             if not (active[sink] and regs[ANODES] >> sink & 1):
                 continue
-            if world[OPEN_KEYS[sink]]:
+            if self._cut_off(sink):
                 if regs[FAULT_ENABLE] & 0x01:
                     faults.append((OPEN, sink))
             elif (

@@ -2,10 +2,10 @@
 
 from typing import Final, override
 
-from .ambient import AmbientChip, Inputs, classify
+from .ambient import Algorithm, AmbientChip, Inputs, classify
 from .chip import Control, Fitting, Register
 from .ramps import StepRamp
-from .units import EXPONENTIAL_7_BIT, exponential, ms
+from .units import EXPONENTIAL_7_BIT, NEVER, exponential, ms
 
 ENABLE: Final = 0x10
 CONFIG: Final = 0x20
@@ -31,6 +31,7 @@ KILOHMS: Final = (
     *(None, 13.53, 9.01, 5.41, 2.32, 1.94, 1.81, 1.60),
     *(1.138, 1.05, 1.011, 0.941, 0.759, 0.719, 0.700, 0.667),
 )
+SENSOR_START: Final = ms(350)
 VOLTS_PER_CODE: Final = 0.9923 / 255
 HYSTERESIS_VOLTS: Final = 0.0055
 # This chip averages zones, not volts, so its rounded-down average is the zone itself.
@@ -41,14 +42,14 @@ REGISTERS: Final = {
     CONFIG: Register(0x00),
     OPTIONS: Register(0x00),
     ZONE: Register(0xF0, 0, cleared_by_read=True),
-    ALS_CONTROL: Register(0x03, 0x70),
+    ALS_CONTROL: Register(0x00, 0x70, fixed=0x03),
     RESISTOR: Register(0x00, 0xF0),
     **{address: Register(0x33 * (n + 1)) for n, address in enumerate(BOUNDARIES)},
     **{
-        address: Register(code, 0x7F)
+        address: Register(code, 0x7F, fixed=0x80)
         for address, code in zip(TARGETS, (0x99, 0xB6, 0xCC, 0xE6, 0xFF), strict=True)
     },
-    LEVEL_A: Register(0x80, 0x7F),
+    LEVEL_A: Register(0x80, 0x7F, fixed=0x80),
     LEVEL_B: Register(0xC0, 0x3F),
     LEVEL_C: Register(0xF8, 0x07),
 }
@@ -60,17 +61,37 @@ class LM3535(AmbientChip):
     controls = (*AmbientChip.controls, Control("pwm_duty", 100.0, maximum=100))
     sinks = ("d1a", "d2a", "d3a", "d4a", "d53", "d62", "d1b", "d1c")
     register_map = REGISTERS
+    tolerance = dict.fromkeys(sinks, 0.08)
     rival_curve = Fitting(default=False)
     """Follow the LM3528's curve, which has the 600:1 range claimed for this chip."""
+    revision = Fitting(3)
+    """The silicon's revision, from 0 to 3."""
+    two_sensors = Fitting(default=False)
+    """The LM3535-2ALS: revision 2, a second resistor, and D1C stays a sink."""
+    standby_stops_ramp = Fitting(default=False)
+    """Bank A's ramp stands still while no sink is enabled."""
+    slow_sensor = Fitting(default=False)
+    """The zone stays 0 for the first 350 ms, however short the averaging time."""
 
     @override
     def _power_on(self) -> None:
         super()._power_on()
         self._ramp = StepRamp()
+        self._sensor_started = NEVER
+
+    @override
+    def _writable(self, register: int) -> int:
+        if register == RESISTOR and self.two_sensors:
+            return 0xFF
+        return super()._writable(register)
+
+    @override
+    def _zone(self, algorithm: Algorithm = Algorithm.DIRECT) -> int:
+        return 0 if self._zone_valid_at() > self._now else super()._zone(algorithm)
 
     @override
     def _objection(self, register: int, value: int) -> str | None:
-        if register == OPTIONS and value >> 6 == 0b11:
+        if register == OPTIONS and value >> 6 == 0b11 and not self.two_sensors:
             return "gain transition filter 11 must not be used"
         if register == CONFIG and value & ALS_ENB:
             return "the zones in which ALS-ENB lights bank B are unknown"
@@ -80,12 +101,23 @@ class LM3535(AmbientChip):
     def _value(self, register: int) -> int:
         if register == ZONE:
             return self._regs[ZONE] | self._zone_changed << 3 | self._zone()
+        if register == ALS_CONTROL:
+            return self._regs[register] | (2 if self.two_sensors else self.revision)
         return self._regs[register]
 
     @override
     def _settle(self) -> int:
         regs = self._regs
         due = self._measure(self._ambient_inputs())
+        if not regs[CONFIG] & ALS_EN:
+            self._sensor_started = NEVER
+        elif self._sensor_started == NEVER:
+            self._sensor_started = self._now
+        if self._zone_valid_at() > self._now:
+            due = min(due, self._zone_valid_at())
+        if self.standby_stops_ramp and not regs[ENABLE]:
+            self._ramp.jump(self._ramp.code(self._now))
+            return due
         automatic = regs[CONFIG] & ALS_EN and regs[CONFIG] & ALS_ENA
         level = regs[TARGETS[self._zone()] if automatic else LEVEL_A] & 0x7F
         rising = level > self._ramp.code(self._now)
@@ -102,12 +134,13 @@ class LM3535(AmbientChip):
         if config & PWM_EN:
             a *= self._duty("pwm_duty", active_high=not config & PWM_P)
         b = LINEAR_LEVELS[regs[LEVEL_B] & 7]
+        sensor_on_d1c = config & ALS_EN and not self.two_sensors
         offered = (
             *(a, a, a, a),
             a if config & D53_ON_A else b,
             a if config & D62_ON_A else b,
             0.0 if config & ALSF else b,
-            0.0 if config & ALS_EN else LINEAR_LEVELS[regs[LEVEL_C] & 7],
+            0.0 if sensor_on_d1c else LINEAR_LEVELS[regs[LEVEL_C] & 7],
         )
         enabled = regs[ENABLE]
         return [each if enabled >> n & 1 else 0.0 for n, each in enumerate(offered)]
@@ -115,6 +148,9 @@ class LM3535(AmbientChip):
     @override
     def _pins(self) -> dict[str, bool]:
         return {"int": not (self._regs[CONFIG] & ALSF and self._interrupting())}
+
+    def _zone_valid_at(self) -> int:
+        return self._sensor_started + SENSOR_START if self.slow_sensor else self._now
 
     def _ambient_inputs(self) -> Inputs | None:
         regs = self._regs

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import math
 from typing import Final, override
 
-from .chip import Control, Register, SimulatedChip
+from .chip import Control, Fitting, Register, SimulatedChip
 from .ramps import TimedRamp
 from .units import NEVER, SECOND, ms
 
@@ -31,7 +31,9 @@ VINM_EN, VINM_MODE, TX_EN, STROBE_EN, PWM_EN = (1 << n for n in (0, 1, 2, 4, 6))
 BL_EN, FLASH_EN, FLASH_MODE, BOTH_SINKS, FIRST_SINK, BL_OVP_SET, SWR_RESET = (
     1 << n for n in (0, 1, 2, 3, 4, 5, 7)
 )
-EXT_EN, VNEG_EN, VPOS_EN, VNEG_DISCH, WAKE_UP = (1 << n for n in (0, 1, 2, 3, 7))
+EXT_EN, VNEG_EN, VPOS_EN, VNEG_DISCH, AUTOSEQ, VPOS_TRANS, WAKE_UP = (
+    1 << n for n in (0, 1, 2, 3, 5, 6, 7)
+)
 
 FLAGS: Final = {
     "bl_ovp": (FLAGS_1, 0x80),
@@ -60,6 +62,10 @@ TOP_BOOST_CODE: Final = 0x26
 TOP_RAIL_CODE: Final = 0x28
 # 1 ms, less what a clock that counts from 1970 in a float can lose to rounding.
 VNEG_PAUSE: Final = ms(0.9995)
+BOOST_RISE: Final = ms(1)
+VPOS_RISES: Final = (ms(0.8), ms(0.5))
+VNEG_RISE: Final = ms(1)
+DISCHARGE_VOLTS: Final = 4.8
 
 REGISTERS: Final = {
     REVISION: Register(0x09, 0),
@@ -108,6 +114,9 @@ class LM3632A(SimulatedChip):
     )
     sinks = ("bled1", "bled2", "fled")
     register_map = REGISTERS
+    tolerance = dict.fromkeys(sinks[:2], 0.03)
+    slow_rails = Fitting(default=False)
+    """The rails rise as slowly as 6.5 allows, and a low boost leaves VNEG charged."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
         """Start the record of flashes, which outlives a reset."""
@@ -128,6 +137,8 @@ class LM3632A(SimulatedChip):
         # The blocks that a fault keeps from starting until Flags1 is read.
         self._all_locked = self._backlight_locked = self._flash_locked = False
         self._vpos = self._vneg = 0.0
+        self._vneg_left = 0.0
+        self._boost_up_at = self._vpos_began = self._vneg_began = self._now
         self._vneg_wanted = False
         self._vneg_free_at = self._now
         self._torch = False
@@ -189,12 +200,13 @@ class LM3632A(SimulatedChip):
 
     @override
     def _voltages(self) -> dict[str, float]:
-        boost = 0.0
-        if self._vpos or self._vneg:
-            boost = (4500 + 50 * min(self._regs[BOOST], TOP_BOOST_CODE)) / 1000
-            if (supply := self._world["input_voltage"]) > boost:
-                boost = supply + 0.1
-        return {"vpos": self._vpos, "vneg": self._vneg, "lcm_boost": boost}
+        vpos, vneg = self._vpos, self._vneg
+        boost = self._boost_volts() if vpos or vneg else 0.0
+        if self.slow_rails:
+            boost *= self._risen(self._boost_up_at - BOOST_RISE, BOOST_RISE)
+            vpos *= self._risen(self._vpos_began, self._vpos_rise())
+            vneg = min(vneg * self._risen(self._vneg_began, VNEG_RISE), self._vneg_left)
+        return {"vpos": vpos, "vneg": vneg, "lcm_boost": boost}
 
     def _flag(self, name: str) -> None:
         register, bit = FLAGS[name]
@@ -259,19 +271,43 @@ class LM3632A(SimulatedChip):
         if self._all_locked:
             wanted = 0
 
+        if not (self._vpos or self._vneg):
+            self._boost_up_at = self._now + BOOST_RISE
+        begins = max(self._now, self._boost_up_at)
+
         if wanted & VPOS_EN:
-            self._vpos = self._vpos or self._rail_volts(VPOS)
+            if not self._vpos:
+                self._vpos, self._vpos_began = self._rail_volts(VPOS), begins
             self._detect("lcm_ovp", "vpos_short")
         else:
             self._vpos = 0.0
 
         if wanted & VNEG_EN:
             if not self._vneg:
-                self._vneg = -self._rail_volts(VNEG)
+                if self._vpos and self._regs[BIAS] & AUTOSEQ:
+                    begins = max(begins, self._vpos_began + self._vpos_rise())
+                self._vneg, self._vneg_began = -self._rail_volts(VNEG), begins
+                self._vneg_left = 0.0
                 self._flag("vneg_ovp")  # The start-up undershoot of 7.3.2.5.2.
             self._detect("lcm_ovp", "vneg_ovp", "vneg_short")
         else:
+            # Without the discharge switched on, the panel is trusted to drain the rail.
+            stuck = self._regs[BIAS] & VNEG_DISCH and (
+                self._boost_volts() <= DISCHARGE_VOLTS
+            )
+            self._vneg_left = (self._vneg or self._vneg_left) if stuck else 0.0
             self._vneg = 0.0
+
+    def _boost_volts(self) -> float:
+        target = (4500 + 50 * min(self._regs[BOOST], TOP_BOOST_CODE)) / 1000
+        supply = self._world["input_voltage"]
+        return supply + 0.1 if supply > target else target
+
+    def _vpos_rise(self) -> int:
+        return VPOS_RISES[bool(self._regs[BIAS] & VPOS_TRANS)]
+
+    def _risen(self, began: int, time: int) -> float:
+        return min(1.0, max(0.0, (self._now - began) / time))
 
     def _rail_volts(self, register: int) -> float:
         return (4000 + 50 * min(self._regs[register], TOP_RAIL_CODE)) / 1000
