@@ -7,7 +7,7 @@ from homeassistant.helpers import config_validation as cv, entity_registry as er
 from homeassistant.helpers.typing import ConfigType
 
 from .buses import forget_simulated
-from .const import DOMAIN
+from .const import DOMAIN, ENTRY_VERSION
 from .coordinator import ChipConfigEntry, ChipCoordinator
 from .entity import platform_of, unique_id_of
 from .issues import async_setup_issues
@@ -30,6 +30,14 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all chips share."""
     async_setup_issues(hass)
     async_setup_services(hass)
+    return True
+
+
+async def async_migrate_entry(hass: HomeAssistant, entry: ChipConfigEntry) -> bool:
+    """Bring an entry up to date. A newer one is left for set-up to refuse."""
+    if not is_newer(entry):
+        # 1.2 only adds optional keys. Its number stops a release that lacks them.
+        hass.config_entries.async_update_entry(entry, minor_version=ENTRY_VERSION[1])
     return True
 
 

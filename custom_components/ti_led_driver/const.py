@@ -5,14 +5,17 @@ from typing import Final
 DOMAIN: Final = "ti_led_driver"
 
 #: The major and minor version of a config entry's data.
-ENTRY_VERSION: Final = (1, 1)
+ENTRY_VERSION: Final = (1, 2)
 
 CONF_BUS: Final = "bus"
 CONF_CHIP: Final = "chip"
+CONF_SETUP: Final = "setup"
 CONF_USE_ANYWAY: Final = "use_anyway"
 CONF_WIRING: Final = "wiring"
 
 SIMULATED: Final = "simulated"
+QUICK: Final = "quick"
+FULL: Final = "full"
 
 ZONE_KEY: Final = "als_zone"
 ZONES: Final = ("0", "1", "2", "3", "4")

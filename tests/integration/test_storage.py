@@ -302,7 +302,7 @@ async def test_a_restored_file_clears_the_issue_even_while_the_chip_is_absent(ri
     "changes",
     [
         {"version": 2, "data": {"place": "elsewhere"}},
-        {"minor_version": 2},
+        {"minor_version": 3},
         {"data": {"chip": "lm9999", "bus": "", "address": "0x38"}},
     ],
     ids=["major", "minor", "chip"],

@@ -119,7 +119,7 @@ async def test_entities(all_entities, rig, explored):
 
 def test_flow_steps_and_fields(explored):
     fields = defaultdict(
-        set, user={"chip", "bus"}, address={"address"}, mismatch={"use_anyway"}
+        set, user={"chip", "bus", "setup"}, address={"address"}, mismatch={"use_anyway"}
     )
     for questions, _ in explored:
         for question in questions:
@@ -136,7 +136,9 @@ def test_flow_steps_and_fields(explored):
 
 
 def test_options(explored):
-    options = defaultdict(set, chip=set(driver.CHIPS), bus={"simulated"})
+    options = defaultdict(
+        set, chip=set(driver.CHIPS), bus={"simulated"}, setup={"quick", "full"}
+    )
     for questions, _ in explored:
         for question in questions:
             if isinstance(question.domain, OneOf | AnyOf):

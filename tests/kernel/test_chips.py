@@ -2,8 +2,7 @@
 
 from functools import partial
 
-from driver import CHIPS
-from driver import identify
+from driver import CHIPS, identify
 import pytest
 
 from .stub import UNMAPPED, Stub

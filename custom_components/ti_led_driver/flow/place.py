@@ -25,7 +25,10 @@ from ..buses import Location, borrowed, simulated_chip
 from ..const import (
     CONF_BUS,
     CONF_CHIP,
+    CONF_SETUP,
     CONF_USE_ANYWAY,
+    FULL,
+    QUICK,
     SIMULATED,
 )
 from ..driver import (
@@ -46,6 +49,7 @@ class PlaceSteps(ConfigFlow, ABC):
 
     _location: Location
     _finding: Finding
+    _quick = False
 
     @property
     def _entry(self) -> ConfigEntry | None:
@@ -71,6 +75,7 @@ class PlaceSteps(ConfigFlow, ABC):
         """Ask for the chip and the bus, and open the bus."""
         error = None
         if user_input is not None:
+            self._quick = user_input.get(CONF_SETUP) == QUICK
             chip, bus = user_input[CONF_CHIP], bus_path(user_input[CONF_BUS])
             if bus.casefold() == SIMULATED:
                 bus = SIMULATED
@@ -93,7 +98,7 @@ class PlaceSteps(ConfigFlow, ABC):
         buses.append(SelectOptionDict(value=SIMULATED, label="Simulated"))
         # Another chip would be another device, with other settings.
         chips = [self._previous[CONF_CHIP]] if self._entry else list(CHIPS)
-        schema = {
+        schema: dict[probatio.Marker, Any] = {
             probatio.Required(CONF_CHIP): SelectSelector(
                 SelectSelectorConfig(options=chips, translation_key=CONF_CHIP)
             ),
@@ -106,8 +111,13 @@ class PlaceSteps(ConfigFlow, ABC):
                 )
             ),
         }
+        if self._entry is None:
+            # No default: a program that leaves it out gets the full set-up.
+            schema[probatio.Optional(CONF_SETUP)] = SelectSelector(
+                SelectSelectorConfig(options=[QUICK, FULL], translation_key=CONF_SETUP)
+            )
         # The frontend preselects the first option, which must not be the simulator.
-        usual = {CONF_BUS: next(iter(found), bus_path("1"))}
+        usual = {CONF_BUS: next(iter(found), bus_path("1")), CONF_SETUP: QUICK}
         typed = self.add_suggested_values_to_schema(
             probatio.Schema(schema), user_input or self._previous or usual
         )
