@@ -18,8 +18,9 @@ from .driver import (
     RefusedError,
     read_settings,
 )
+from .flow.draft import Draft
 from .flow.place import PlaceSteps
-from .flow.wiring_form import WiringForm
+from .flow.screen import Screen
 
 
 class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
@@ -27,24 +28,28 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
 
     VERSION, MINOR_VERSION = ENTRY_VERSION
 
-    _form: WiringForm
+    _draft: Draft
+    _screen: Screen
 
     async def async_step_wiring(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Take one step of the wiring, and ask the next or finish."""
-        error = None
+        """Take one screen of the wiring, and show the next or finish."""
+        draft, error = self._draft, None
         if user_input is not None:
             try:
-                self._form.answer(user_input)
+                draft.take(self._screen.read(draft, user_input))
             except RefusedError as caught:
                 error = caught
-        if not self._form.questions:
+        if not draft.open:
             return await self._async_finish()
-        field = error.details.get("field", "base") if error else "base"
-        return self._show(
-            self._form.questions[0].step, self._form.schema(), error, field
+        steps = [field.step for field in draft.fields]
+        step = min((field.step for field in draft.open), key=steps.index)
+        self._screen = Screen(
+            step, [f for f in draft.open if f.step == step], plain=True
         )
+        field = error.details.get("field", "base") if error else "base"
+        return self._show(step, self._screen.form(draft, None)[0], error, field)
 
     async_step_colors = async_step_supplies = async_step_limits = async_step_wiring
     async_step_pwm = async_step_light_sensor = async_step_wiring
@@ -57,7 +62,7 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
             held = await bus.run(
                 partial(read_settings, bus, self._location.address, chip)
             )
-        self._form = WiringForm(chip, held, self._previous.get(CONF_WIRING, {}))
+        self._draft = Draft(chip, held, self._previous.get(CONF_WIRING, {}))
         return await self.async_step_wiring()
 
     async def _async_finish(self) -> ConfigFlowResult:
@@ -65,7 +70,7 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
         if await self._async_taken():
             return self.async_abort(reason="already_configured")
         location = self._location
-        data = self._place_data() | {CONF_WIRING: self._form.answers}
+        data = self._place_data() | {CONF_WIRING: self._draft.wiring}
         if (entry := self._entry) is None:
             return self.async_create_entry(title=location.title, data=data)
         if (previous := Location.of(entry.data)) != location:

@@ -389,10 +389,13 @@ async def test_wiring_starts_from_what_the_chip_holds(rig):
         "feedback_iled3": False,
         "light_sensor": False,
         "pwm_input": False,
+        "illuminance_entity": None,
     }
     assert shown(await rig.submit(result)) == {
         "max_current_bank_a": 5,
         "max_current_bank_b": 20.2,
+        "name_bank_a": None,
+        "name_bank_b": None,
     }
 
 
