@@ -21,6 +21,7 @@ from custom_components.ti_led_driver.driver import (
     RefusedError,
     YesNo,
 )
+from custom_components.ti_led_driver.node import LASTING_NODE_ERRORS
 from tests.checks import PACKAGE, TEXTS, placeholders
 from tests.rig import DOMAIN
 
@@ -221,6 +222,7 @@ def test_errors_and_issues():
     exceptions = {key: text["message"] for key, text in TEXTS["exceptions"].items()}
     opening = {"no_bus", "no_permission", "not_i2c", "unsupported_adapter"}
     in_both = opening | {"address_owned", "no_answer", "bus_timeout", "out_of_range"}
+    in_both |= {reason for reason in reasons if reason.startswith("node_")}
 
     assert set(errors) | set(exceptions) == set(reasons)
     assert set(errors) & set(exceptions) == in_both
@@ -230,7 +232,7 @@ def test_errors_and_issues():
     source = "".join(path.read_text() for path in PACKAGE.rglob("*.py"))
     aborts = set(re.findall(r'async_abort\(reason="(\w+)"', source))
     assert set(TEXTS["config"]["abort"]) == aborts | {"reconfigure_successful"}
-    of_bus = {"no_bus", "no_permission", "address_owned"}
+    of_bus = {"no_bus", "no_permission", "address_owned", *LASTING_NODE_ERRORS}
     assert set(TEXTS["issues"]) == of_bus | {"storage_damaged", "storage_newer"}
     for key, issue in TEXTS["issues"].items():
         assert set(issue) == {"title", "description" if key in of_bus else "fix_flow"}

@@ -89,12 +89,8 @@ class Channel:
     async def run(self, address: int, steps: Sequence[Step]) -> Outcome:
         """Do what `Port.run` does."""
         last_call = self._line.now() + SLOWEST - TIMEOUT
-        # Put back only after a good trip: any trouble leads to a new greeting.
-        contact = self._contacts.pop(address, None)
         try:
-            route = self._line.route()
-            if contact is None or contact.route != route:
-                contact = await self._greet(address, route, last_call)
+            contact = await self._contact(address, last_call)
             reply = await self._deliver(contact, address, steps, last_call)
         except LostTripError:
             raise
@@ -103,6 +99,17 @@ class Channel:
         self._contacts[address] = contact
         failure = NoAnswerError() if reply.status is Status.NO_ANSWER else None
         return Outcome(reply.done, reply.values, failure)
+
+    async def _contact(self, address: int, last_call: float) -> _Contact:
+        # Put back only after a good trip: any trouble leads to a new greeting.
+        known = self._contacts.pop(address, None)
+        route = self._line.route()
+        if known and known.route == route:
+            return known
+        contact = await self._greet(address, route, last_call)
+        if known and known.reply.boot != contact.reply.boot:
+            raise NodeRestartedError
+        return contact
 
     async def _greet(self, address: int, route: Route, last_call: float) -> _Contact:
         """Find the action that leads to this very node, and learn the node's time."""
