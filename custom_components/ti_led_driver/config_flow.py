@@ -3,24 +3,19 @@
 from functools import partial
 from typing import Any, override
 
-from homeassistant.config_entries import (
-    ConfigFlowResult,
-)
+from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
+from homeassistant.core import callback
+import probatio
 
 from .buses import Location, borrowed, forget_simulated
-from .const import (
-    CONF_WIRING,
-    DOMAIN,
-    ENTRY_VERSION,
-)
-from .driver import (
-    CHIPS,
-    RefusedError,
-    read_settings,
-)
+from .const import CONF_SETUP, CONF_WIRING, DOMAIN, ENTRY_VERSION, QUICK
+from .driver import CHIPS, DriverError, KnownBoard, RefusedError, read_settings
+from .flow import layouts
+from .flow.configure import ConfigureFlow
 from .flow.draft import Draft
 from .flow.place import PlaceSteps
 from .flow.screen import Screen
+from .flow.starting_point import CONF_BOARD, board_field, citation, find_board
 
 
 class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
@@ -30,6 +25,32 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
 
     _draft: Draft
     _screen: Screen
+    _board: KnownBoard | None = None
+    _plain = True
+    # The chip and the address come first.
+    _screens_done = 2
+
+    @staticmethod
+    @callback
+    @override
+    def async_get_options_flow(config_entry: ConfigEntry) -> ConfigureFlow:
+        return ConfigureFlow()
+
+    @override
+    async def async_step_user(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        # The frontend sends what the form suggests, so only a program leaves it out.
+        self._plain = CONF_SETUP not in (user_input or ())
+        return await super().async_step_user(user_input)
+
+    @override
+    async def async_step_address(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        chosen = (user_input or {}).get(CONF_BOARD)
+        self._board = find_board(CHIPS[self._location.chip], chosen)
+        return await super().async_step_address(user_input)
 
     async def async_step_wiring(
         self, user_input: dict[str, Any] | None = None
@@ -39,21 +60,44 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
         if user_input is not None:
             try:
                 draft.take(self._screen.read(draft, user_input))
+                self._screens_done += 1
             except RefusedError as caught:
                 error = caught
         if not draft.open:
             return await self._async_finish()
-        steps = [field.step for field in draft.fields]
-        step = min((field.step for field in draft.open), key=steps.index)
-        self._screen = Screen(
-            step, [f for f in draft.open if f.step == step], plain=True
-        )
-        field = error.details.get("field", "base") if error else "base"
-        return self._show(step, self._screen.form(draft, None)[0], error, field)
+        if self._quick:
+            self._screen = layouts.quick(draft)
+            left = 1 if self._screen.step == layouts.QUICK_LIMITS else 2
+        else:
+            self._screen = layouts.full(draft, plain=self._plain)
+            left = len(layouts.steps_left(draft))
+        words = self._location.words | {
+            "source": citation(self._board),
+            "step": str(self._screens_done + 1),
+            "steps": str(self._screens_done + left),
+        }
+        form = self._screen.form(draft, error, words)
+        return self.async_show_form(**form, last_step=left == 1)
 
     async_step_colors = async_step_supplies = async_step_limits = async_step_wiring
     async_step_pwm = async_step_light_sensor = async_step_wiring
     async_step_lcd_bias = async_step_flash = async_step_wiring
+    async_step_quick_board = async_step_quick_limits = async_step_wiring
+
+    @override
+    def _show(
+        self,
+        step: str,
+        schema: probatio.Schema,
+        error: DriverError | None,
+        field: str = "base",
+    ) -> ConfigFlowResult:
+        if self._quick and step == "address":
+            # Here, because the next screen starts from the answer.
+            schema = schema.extend(board_field(CHIPS[self._location.chip], self._board))
+        result = super()._show(step, schema, error, field)
+        result["last_step"] = False
+        return result
 
     @override
     async def _async_begin_wiring(self) -> ConfigFlowResult:
@@ -62,7 +106,10 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
             held = await bus.run(
                 partial(read_settings, bus, self._location.address, chip)
             )
-        self._draft = Draft(chip, held, self._previous.get(CONF_WIRING, {}))
+        known = self._board.answers if self._board else {}
+        self._draft = Draft(
+            chip, held, {**self._previous.get(CONF_WIRING, {}), **known}
+        )
         return await self.async_step_wiring()
 
     async def _async_finish(self) -> ConfigFlowResult:
@@ -71,6 +118,10 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
             return self.async_abort(reason="already_configured")
         location = self._location
         data = self._place_data() | {CONF_WIRING: self._draft.wiring}
+        # How an entry was made decides which entities start enabled, so it stays.
+        made_quickly = self._previous.get(CONF_SETUP) if self._entry else self._quick
+        if made_quickly:
+            data[CONF_SETUP] = QUICK
         if (entry := self._entry) is None:
             return self.async_create_entry(title=location.title, data=data)
         if (previous := Location.of(entry.data)) != location:

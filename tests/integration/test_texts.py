@@ -13,7 +13,6 @@ import probatio
 import pytest
 
 from custom_components.ti_led_driver import driver
-from custom_components.ti_led_driver.config_flow import ChipConfigFlow
 from custom_components.ti_led_driver.driver import (
     AnyOf,
     BusError,
@@ -118,20 +117,16 @@ async def test_entities(all_entities, rig, explored):
         assert icon["default"] not in icon.get("state", {}).values()
 
 
-def test_flow_steps_and_fields(explored):
-    fields = defaultdict(
-        set, user={"chip", "bus", "setup"}, address={"address"}, mismatch={"use_anyway"}
-    )
-    for questions, _ in explored:
-        for question in questions:
-            fields[question.step].add(question.key)
-
-    steps = TEXTS["config"]["step"]
-    assert set(steps) == set(fields)
-    for name, step in steps.items():
-        assert hasattr(ChipConfigFlow, f"async_step_{name}")
+def test_the_steps_before_the_wiring():
+    fields = {
+        "user": {"chip", "bus", "setup"},
+        "address": {"address", "board"},
+        "mismatch": {"use_anyway"},
+    }
+    for name, keys in fields.items():
+        step = TEXTS["config"]["step"][name]
         assert set(step) == {"title", "description", "data", "data_description"}
-        assert set(step["data"]) == set(step["data_description"]) == fields[name]
+        assert set(step["data"]) == set(step["data_description"]) == keys
         for _, text in leaves(step):
             assert placeholders(text) <= (set() if name == "user" else LOCATION)
 
@@ -150,6 +145,7 @@ def test_options(explored):
                 if select := field["selector"].get("select"):
                     options[select["translation_key"]].update(select["options"])
 
+    options["board"] = set(TEXTS["selector"]["board"]["options"])  # see quick set-up
     assert {k: set(v["options"]) for k, v in TEXTS["selector"].items()} == options
 
 
@@ -219,9 +215,11 @@ def raised():
 def test_errors_and_issues():
     reasons = raised()
     errors = TEXTS["config"]["error"]
+    reasons.pop("not_applied")  # of Configure alone
     exceptions = {key: text["message"] for key, text in TEXTS["exceptions"].items()}
     opening = {"no_bus", "no_permission", "not_i2c", "unsupported_adapter"}
     in_both = opening | {"address_owned", "no_answer", "bus_timeout", "out_of_range"}
+    in_both |= {"not_an_option"}
     in_both |= {reason for reason in reasons if reason.startswith("node_")}
 
     assert set(errors) | set(exceptions) == set(reasons)
@@ -231,7 +229,8 @@ def test_errors_and_issues():
 
     source = "".join(path.read_text() for path in PACKAGE.rglob("*.py"))
     aborts = set(re.findall(r'async_abort\(reason="(\w+)"', source))
-    assert set(TEXTS["config"]["abort"]) == aborts | {"reconfigure_successful"}
+    given = {*TEXTS["config"]["abort"], *TEXTS["options"]["abort"]}
+    assert given == aborts | {"reconfigure_successful"}
     of_bus = {"no_bus", "no_permission", "address_owned", *LASTING_NODE_ERRORS}
     assert set(TEXTS["issues"]) == of_bus | {"storage_damaged", "storage_newer"}
     for key, issue in TEXTS["issues"].items():

@@ -9,9 +9,9 @@ from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 import probatio
 
-from ..driver import AnyOf, OneOf, Question, Span
+from ..driver import AnyOf, DriverError, OneOf, Question, Span
 from .draft import Draft, Field, accepts
-from .extras import Extra
+from .extras import NAME, Extra
 
 BASE = "base"
 # As many rows as a phone shows at once.
@@ -46,15 +46,20 @@ class Screen:
             for field in fields:
                 value = values.get(field.key)
                 if isinstance(field, Extra):
+                    # A program that knows nothing of names must not lose them.
+                    if self.plain and value is None and field.key.startswith(NAME):
+                        continue
                     answers[field.key] = value or None
                 elif value is not None:
                     answers[field.key] = value
         return answers
 
     def form(
-        self, draft: Draft, reason: str | None, at: str = BASE
-    ) -> tuple[probatio.Schema, dict[str, str] | None]:
-        """Return the schema, and where to show an error about the field `at`."""
+        self, draft: Draft, error: DriverError | None, words: Mapping[str, str]
+    ) -> dict[str, Any]:
+        """Return the arguments of `async_show_form`."""
+        details = error.details if error else {}
+        at = details.get("field", BASE)
         # The frontend shows no error inside a section, only above it.
         owner = next(
             (n for n, part in self.sections.items() if any(f.key == at for f in part)),
@@ -68,19 +73,22 @@ class Screen:
                 probatio.Schema(self._rows(draft, self.sections[name])),
                 {"collapsed": name != opened},
             )
-        schema = probatio.Schema(rows)
-        if reason is None:
-            return schema, None
-        if self.plain:
-            return schema, {at if at in rows else BASE: reason}
-        return schema, in_view(schema, reason, owner or at)
-
-    def words(self) -> dict[str, str]:
-        """Return the ranges that the help texts give."""
-        return {
-            f"range_{field.key}": range_of(field.domain)
+        errors = None
+        if error is not None:
+            errors = _in_view([str(row) for row in rows], error.reason, owner or at)
+            if self.plain:
+                errors = {next(iter(errors)): error.reason}
+        ranges = {
+            f"range_{field.key}": _range(field.domain)
             for field in self.fields
             if isinstance(field, Question) and isinstance(field.domain, Span)
+        }
+        facts = {"chip": draft.chip.model}
+        return {
+            "step_id": self.step,
+            "data_schema": probatio.Schema(rows),
+            "errors": errors,
+            "description_placeholders": {**facts, **ranges, **words, **details},
         }
 
     def _rows(self, draft: Draft, fields: Iterable[Field]) -> dict[Any, Any]:
@@ -99,20 +107,11 @@ class Screen:
         return rows
 
 
-def grouped(pairs: Iterable[tuple[str | None, Field]]) -> dict[Any, list[Field]]:
-    """Return the fields under each heading, in their order."""
-    groups: dict[Any, list[Field]] = {}
-    for heading, field in pairs:
-        groups.setdefault(heading, []).append(field)
-    return groups
-
-
-def in_view(schema: probatio.Schema, reason: str, at: str = BASE) -> dict[str, str]:
+def _in_view(rows: Sequence[str], reason: str, at: str) -> dict[str, str]:
     """Put an error at its row, and at either end of the form that is far from it.
 
     The dialog stays scrolled as it was, and its button is in reach from anywhere.
     """
-    rows = [str(row) for row in schema.schema]
     index = rows.index(at) if at in rows else 0
     places = [at if at in rows else BASE]
     if index >= _ROWS_IN_VIEW:
@@ -122,7 +121,7 @@ def in_view(schema: probatio.Schema, reason: str, at: str = BASE) -> dict[str, s
     return dict.fromkeys(places, reason)
 
 
-def range_of(span: Span) -> str:
+def _range(span: Span) -> str:
     """Return a range in no language."""
     return f"{span.low:.10g}\N{EN DASH}{span.high:.10g} {span.unit or ''}".strip()
 

@@ -1,0 +1,269 @@
+"""Configure: a menu of short forms. The wiring that they change stays in the data."""
+
+from collections.abc import Callable, Coroutine, Mapping
+from functools import partial
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers.selector import BooleanSelector
+from homeassistant.helpers.translation import async_get_translations
+import probatio
+
+from ..const import CONF_CHIP, CONF_WIRING, DOMAIN
+from ..coordinator import ChipCoordinator
+from ..driver import CHIPS, Chip, Control, Question, RefusedError, Span, Wiring
+from ..storage import is_newer
+from . import layouts
+from .draft import Draft, describe
+from .extras import LIMITS, NAME
+from .screen import BASE, Screen
+from .topics import COLORS, LIGHT_SENSOR, NAMES, OUTPUTS, leds, topic_of
+from .zone_form import STEP as AUTO_BRIGHTNESS, ZoneForm
+
+CONF_RAISE = "raise_full_scale"
+# What the zones' form can explain. Anything else is the chip's or the bus's doing.
+_ZONE_REFUSALS = ("zone_order", "out_of_range")
+
+type _Step = Callable[..., Coroutine[Any, Any, ConfigFlowResult]]
+
+
+def _topic_step(topic: str) -> _Step:
+    async def step(
+        self: ConfigureFlow, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        return await self.async_topic(topic, user_input)
+
+    return step
+
+
+class ConfigureFlow(OptionsFlow):
+    """Changes one topic, and asks only what that change leaves open."""
+
+    _screen: Screen
+    _zones: ZoneForm
+
+    def __init__(self) -> None:
+        """Start with nothing changed."""
+        self._changes: Wiring = {}
+        self._limits_in_doubt = False
+        #: For each light whose limit was raised, the full scale that it may have now.
+        self._room: dict[str, float] = {}
+
+    @property
+    def _chip(self) -> type[Chip]:
+        return CHIPS[self.config_entry.data[CONF_CHIP]]
+
+    @property
+    def _stored(self) -> Wiring:
+        return dict(self.config_entry.data[CONF_WIRING])
+
+    @property
+    def _running(self) -> ChipCoordinator | None:
+        entry = self.config_entry
+        return entry.runtime_data if entry.state is ConfigEntryState.LOADED else None
+
+    async def async_step_init(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """List the topics that this board has."""
+        if is_newer(self.config_entry):
+            return self.async_abort(reason="newer_entry")
+        try:
+            fields = self._draft().fields
+        except RefusedError:
+            return self.async_abort(reason="bad_wiring")
+        first = [LIMITS, NAMES, LIGHT_SENSOR]
+        if (running := self._running) and running.chip.ambient is not None:
+            first.append(AUTO_BRIGHTNESS)
+        topics = dict.fromkeys([*first, *(topic_of(self._chip, f) for f in fields)])
+        return self.async_show_menu(step_id="init", menu_options=list(topics))
+
+    async_step_limits = _topic_step(LIMITS)
+    async_step_names = _topic_step(NAMES)
+    async_step_light_sensor = _topic_step(LIGHT_SENSOR)
+    async_step_outputs = _topic_step(OUTPUTS)
+    async_step_colors = _topic_step(COLORS)
+    async_step_wiring = _topic_step("wiring")
+    async_step_supplies = _topic_step("supplies")
+    async_step_pwm = _topic_step("pwm")
+    async_step_lcd_bias = _topic_step("lcd_bias")
+    async_step_flash = _topic_step("flash")
+
+    async def async_topic(
+        self, topic: str, user_input: Mapping[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Show a topic's form, or take it."""
+        draft, error = self._draft(), None
+        if user_input is None:
+            self._screen = layouts.topic(draft, topic)
+        else:
+            try:
+                self._take(draft, self._screen.read(draft, user_input))
+            except RefusedError as caught:
+                error = caught
+            else:
+                return await self._async_go_on(draft)
+        titles = await self._async_titles(draft)
+        words = {f"light_{light}": title for light, title in titles.items()}
+        return self.async_show_form(**self._screen.form(draft, error, words))
+
+    async def async_step_auto_brightness(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Show all boundaries and levels, or send them to the chip."""
+        if (running := self._running) is None:
+            return self.async_abort(reason="not_running")
+        draft, error = self._draft(), None
+        if user_input is None:
+            self._zones = ZoneForm(running.chip, await self._async_titles(draft))
+        else:
+            given = self._zones.screen.read(draft, user_input)
+            draft.suggested.update(given)
+            error = await self._async_send_zones(running, given)
+            if error is None:
+                return self._done()
+        form = self._zones.screen.form(draft, error, self._zones.words)
+        return self.async_show_form(**form)
+
+    async def async_step_full_scale(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Say that the full scale has not followed a raised limit, and offer it."""
+        if user_input is not None and not user_input[CONF_RAISE]:
+            return self._done()
+        if (running := self._running) is None:
+            return self.async_abort(reason="not_running")
+        chip, errors = running.chip, None
+        if user_input is not None:
+            try:
+                await running.async_command(partial(_raise_scales, chip, self._room))
+            except HomeAssistantError:
+                errors = {BASE: "not_applied"}
+            else:
+                return self._done()
+        titles = await self._async_titles(self._draft())
+        lines = (
+            f"- {titles[light]}: {chip.snapshot[_scale_key(light)]:g} mA → {top:g} mA"
+            for light, top in self._room.items()
+        )
+        schema = {probatio.Required(CONF_RAISE, default=False): BooleanSelector()}
+        return self.async_show_form(
+            step_id="full_scale",
+            data_schema=probatio.Schema(schema),
+            errors=errors,
+            description_placeholders={"scales": "\n".join(lines)},
+        )
+
+    def _draft(self) -> Draft:
+        """Return the wiring as it is stored now, with this flow's changes."""
+        chip, running = self._chip, self._running
+        held = chip.register_map.power_on
+        if running is not None:
+            held = {**held, **running.chip.registers.held}
+        draft = Draft(chip, held, wiring := self._whole() | self._changes)
+        draft.assume(wiring)
+        return draft
+
+    def _whole(self) -> Wiring:
+        """Return the stored wiring, with defaults for what it lacks."""
+        return self._stored | describe(self._chip, self._stored).wiring
+
+    def _take(self, draft: Draft, given: Wiring) -> None:
+        before = draft.wiring
+        try:
+            draft.take(given)
+        except RefusedError as error:
+            if error.details.get("field") in given or not self._had(error):
+                raise
+            draft.take(given, review=False)
+        self._changes |= given
+        step, after = self._screen.step, draft.wiring
+        # An LED that moves to another light comes under that light's limit.
+        self._limits_in_doubt = step != LIMITS and (
+            self._limits_in_doubt
+            or (step in (OUTPUTS, COLORS) and after != before)
+            or leds(self._chip, after) != leds(self._chip, before)
+        )
+
+    def _had(self, error: RefusedError) -> bool:
+        """Return whether the stored wiring has this flaw, which is no new answer."""
+        try:
+            self._chip.review(self._whole())
+        except RefusedError as old:
+            return old.reason == error.reason
+        return False
+
+    async def _async_go_on(self, draft: Draft) -> ConfigFlowResult:
+        left = [topic_of(draft.chip, f) for f in draft.open if isinstance(f, Question)]
+        left += [LIMITS] * self._limits_in_doubt
+        if left:
+            # Limits come last: the other answers decide which ones there are.
+            return await self.async_topic(min(left, key=lambda topic: topic == LIMITS))
+
+        entry, before = self.config_entry, self._stored
+        known = before | self._changes
+        wiring = {key: value for key, value in draft.wiring.items() if key in known}
+        tops = self._scale_tops()
+        entries = self.hass.config_entries
+        if entries.async_update_entry(entry, data=entry.data | {CONF_WIRING: wiring}):
+            await entries.async_reload(entry.entry_id)
+        self._room = {
+            light: top
+            for light, top in self._scale_tops().items()
+            if top > tops.get(light, top)
+        }
+        return await self.async_step_full_scale() if self._room else self._done()
+
+    def _scale_tops(self) -> dict[str, float]:
+        """Return the highest full scale that each light's limit allows."""
+        if (running := self._running) is None:
+            return {}
+        chip = running.chip
+        scales = {light: chip.offers.get(_scale_key(light)) for light in chip.outputs}
+        return {
+            light: scale.domain.high
+            for light, scale in scales.items()
+            if isinstance(scale, Control) and isinstance(scale.domain, Span)
+        }
+
+    async def _async_send_zones(
+        self, running: ChipCoordinator, given: Wiring
+    ) -> RefusedError | None:
+        try:
+            for field in self._zones.screen.fields:
+                if isinstance(field, Question):
+                    field.check(given[field.key])
+            await running.async_command(partial(self._zones.apply, running.chip, given))
+        except RefusedError as error:
+            return error
+        except HomeAssistantError as error:
+            reason = error.translation_key
+            if isinstance(error, ServiceValidationError) and reason in _ZONE_REFUSALS:
+                return RefusedError(reason, **(error.translation_placeholders or {}))
+            return RefusedError("not_applied")
+        return None
+
+    async def _async_titles(self, draft: Draft) -> dict[str, str]:
+        """Return what each light is called on the device page."""
+        texts = await async_get_translations(
+            self.hass, self.hass.config.language, "entity", [DOMAIN]
+        )
+        return {
+            light: draft.wiring.get(NAME + light)
+            or texts[f"component.{DOMAIN}.entity.light.{light}.name"]
+            for light in leds(draft.chip, draft.wiring)[0]
+        }
+
+    def _done(self) -> ConfigFlowResult:
+        return self.async_create_entry(data=self.config_entry.options)
+
+
+def _scale_key(light: str) -> str:
+    return f"full_scale_{light}"
+
+
+def _raise_scales(chip: Chip, tops: Mapping[str, float]) -> None:
+    for light, top in tops.items():
+        if isinstance(scale := chip.offers.get(_scale_key(light)), Control):
+            scale.set(top)

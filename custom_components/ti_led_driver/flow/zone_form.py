@@ -1,0 +1,45 @@
+"""All of a chip's zone boundaries and levels, as one form."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..driver import Chip, Control, Question
+from .screen import Screen
+
+STEP = "auto_brightness"
+_BOUNDARY, _LEVEL = "zone_boundary", "zone_target"
+
+
+class ZoneForm:
+    """Shows what a chip has published, and changes only what was edited."""
+
+    def __init__(self, chip: Chip, titles: Mapping[str, str]) -> None:
+        """Take what each light is called."""
+        self._shown = chip.snapshot
+        boundaries: list[Question] = []
+        sections: dict[str, list[Question]] = {}
+        #: The placeholders that name each section after its lights.
+        self.words: dict[str, str] = {}
+        for key, offer in chip.offers.items():
+            if not isinstance(offer, Control):
+                continue
+            question = Question(STEP, key, offer.domain, self._shown[key])
+            if offer.name.kind == _BOUNDARY:
+                boundaries.append(question)
+            elif offer.name.kind == _LEVEL:
+                owner = str(offer.name.owner)
+                sections.setdefault(owner, []).append(question)
+                lights = offer.shared_by or (owner,)
+                self.words[f"lights_{owner}"] = " + ".join(titles[k] for k in lights)
+        self._boundaries = [question.key for question in boundaries]
+        self.screen = Screen(STEP, boundaries, sections, next(iter(sections), None))
+
+    def apply(self, chip: Chip, given: Mapping[str, Any]) -> None:
+        """Carry the answers out, as one command on the chip's bus."""
+        changed = [key for key, value in given.items() if value != self._shown[key]]
+        if chip.ambient is not None and any(key in self._boundaries for key in changed):
+            chip.ambient.set_zones(boundaries=[given[k] for k in self._boundaries])
+        for key in changed:
+            offer = chip.offers.get(key)
+            if key not in self._boundaries and isinstance(offer, Control):
+                offer.set(given[key])
