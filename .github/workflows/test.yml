@@ -16,7 +16,10 @@ jobs:
   test:
     runs-on: ubuntu-latest
     # The kernel and browser tests use Debian's kernel and Chromium.
-    container: debian:13
+    container:
+      image: debian:13
+      # The ESPHome tests make a network namespace of their own.
+      options: --cap-add SYS_ADMIN --cap-add NET_ADMIN
     timeout-minutes: 60
     steps:
       - name: Install git, for a real checkout

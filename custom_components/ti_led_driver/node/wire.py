@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from enum import IntEnum
-import math
 import struct
 from typing import NamedTuple
 
@@ -54,7 +53,7 @@ def _encode_step(step: Step) -> bytes:
         case Undo():
             return bytes((4, step.register, step.value, 0))
         case Wait():
-            return struct.pack(">BHx", 5, math.ceil(step.seconds * 1e6))
+            return struct.pack(">BHx", 5, round(step.seconds * 1e6))
 
 
 def encode(
