@@ -1,4 +1,4 @@
-"""Run through `scripts/test --esphome`, which installs ESPHome and names its folders."""
+"""Run through `scripts/test --esphome`, which installs what these tests need."""
 
 import os
 

@@ -76,7 +76,7 @@ def test_there_is_no_default_address(example, written):
 
 
 def test_the_package_goes_beside_a_node_s_own_actions(example):
-    own = "api:\n  actions:\n    - action: ring\n      then:\n        - logger.log: Ring\n"
+    own = "api:\n  actions: [{action: ring, then: [logger.log: Ring]}]\n"
     source = generated(example(ESP8266 | {"api:\n": own}))
     assert '"ring"' in source
     assert '"ti_led_i2c_v1"' in source
