@@ -27,12 +27,17 @@ class Transfer(NamedTuple):
 
 @dataclass
 class Adapter:
-    """One /dev/i2c-N. Its hooks run on the bus's thread, and may raise OSError."""
+    """One /dev/i2c-N. Its hooks run on the bus's thread, and may raise OSError.
+
+    EBUSY from `before` is a kernel driver's claim, and `busy` that of a transfer.
+    """
 
     devices: dict = field(default_factory=dict)
     log: list[Transfer] = field(default_factory=list)
     funcs: int = BYTE_DATA
     open_error: int | None = None
+    #: How many of the next transfers find the bus busy.
+    busy: int = 0
     before: Callable[[Transfer], None] | None = None
     after: Callable[[Transfer], None] | None = None
 
@@ -72,6 +77,7 @@ class _Handle:
     def __init__(self, linux):
         self._linux = linux
         self.funcs = 0
+        self.address = None
 
     def open(self, path):
         self._linux.off_loop("open")
@@ -100,8 +106,13 @@ class _Handle:
         if linux.adapters.get(self._path) is not adapter:
             raise os_error(errno.ENODEV)
         adapter.log.append(transfer := Transfer(linux.now(), address, register, value))
+        self.address = None
         if adapter.before:
             adapter.before(transfer)
+        self.address = address
+        if adapter.busy:
+            adapter.busy -= 1
+            raise os_error(errno.EBUSY)
         if (device := adapter.devices.get(address)) is None:
             raise os_error()
         try:

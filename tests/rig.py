@@ -112,6 +112,8 @@ class Board:
         flow = await self.rig.begin_reconfigure(self.entry)
         data = self.entry.data
         answers = {"chip": data["chip"], "bus": bus or data["bus"], **wiring}
+        if "enable_entity" in data:  # as the form suggests
+            answers.setdefault("enable_entity", data["enable_entity"])
         result = await self.rig.answer(flow, answers)
         assert result["reason"] == "reconfigure_successful"
 
@@ -235,6 +237,7 @@ async def open_rig(hass, folder):
         patch("homeassistant.config_entries.randint", min),
         patch("smbus2.SMBus", rig.linux.smbus),
         patch(f"custom_components.{DOMAIN}.coordinator._pause", rig.pause),
+        patch(f"custom_components.{DOMAIN}.enable._pause", rig.pause),
         patch(f"custom_components.{DOMAIN}.flow.place.list_buses", list_buses),
     ):
         try:

@@ -10,6 +10,7 @@ from .buses import forget_simulated
 from .const import DOMAIN, ENTRY_VERSION
 from .coordinator import ChipConfigEntry, ChipCoordinator
 from .entity import platform_of, unique_id_of
+from .followed import async_setup_renaming
 from .issues import async_setup_issues
 from .services import async_setup_services
 from .storage import StateStore, is_newer
@@ -29,6 +30,7 @@ PLATFORMS = [
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Set up what all chips share."""
     async_setup_issues(hass)
+    async_setup_renaming(hass)
     async_setup_services(hass)
     return True
 

@@ -9,11 +9,20 @@ from homeassistant.const import CONF_ADDRESS
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.util.hass_dict import HassKey
 
-from .const import CONF_BUS, CONF_CHIP, DOMAIN, SIMULATED
-from .driver import Bus, LinuxPort, NoAnswerError, Port, bus_identity
+from .const import (
+    CONF_ADAPTER,
+    CONF_BUS,
+    CONF_CHIP,
+    CONF_NODE_NAME,
+    DOMAIN,
+    NODE_PREFIX,
+    SIMULATED,
+)
+from .driver import Adapter, Bus, LinuxPort, NoAnswerError, Port, bus_identity
+from .node import NodePort
 from .simulator import MODELS, SimulatedChip
 
-_BUSES: HassKey[dict[str, Bus]] = HassKey(f"{DOMAIN}_buses")
+_BUSES: HassKey[dict[tuple[str, Adapter | None], Bus]] = HassKey(f"{DOMAIN}_buses")
 _SIMULATED: HassKey[dict[str, SimulatedChip]] = HassKey(f"{DOMAIN}_simulated")
 
 
@@ -23,11 +32,44 @@ class Location(NamedTuple):
     chip: str
     bus: str
     address: int
+    #: For a bus of this host, if sysfs has told.
+    adapter: Adapter | None = None
+    #: For a node's bus: its last known name, which outlasts its deletion.
+    node_name: str | None = None
 
     @classmethod
     def of(cls, data: Mapping[str, Any]) -> Location:
         """Read a config entry's data."""
-        return cls(data[CONF_CHIP], data[CONF_BUS], int(data[CONF_ADDRESS], 16))
+        adapter = None
+        if stored := data.get(CONF_ADAPTER):
+            adapter = Adapter(**stored | {"twins": tuple(stored["twins"])})
+        address, name = int(data[CONF_ADDRESS], 16), data.get(CONF_NODE_NAME)
+        return cls(data[CONF_CHIP], data[CONF_BUS], address, adapter, name)
+
+    @property
+    def data(self) -> dict[str, Any]:
+        """Its part of a config entry's data."""
+        data: dict[str, Any] = {
+            CONF_CHIP: self.chip,
+            CONF_BUS: self.bus,
+            CONF_ADDRESS: self.words["address"],
+        }
+        if (adapter := self.adapter) is not None:
+            data[CONF_ADAPTER] = adapter._asdict() | {"twins": list(adapter.twins)}
+        if self.node_name is not None:
+            data[CONF_NODE_NAME] = self.node_name
+        return data
+
+    @property
+    def local(self) -> bool:
+        """Whether the bus is a device file of this host."""
+        return not self.simulated and self.node is None
+
+    @property
+    def node(self) -> str | None:
+        """The id of the ESPHome entry, if the bus is a node's."""
+        is_node = self.bus.startswith(NODE_PREFIX)
+        return self.bus.removeprefix(NODE_PREFIX) if is_node else None
 
     @property
     def simulated(self) -> bool:
@@ -38,7 +80,8 @@ class Location(NamedTuple):
     def words(self) -> dict[str, str]:
         """Placeholders for messages."""
         address = f"0x{self.address:02X}"
-        return {"chip": self.chip.upper(), "bus": self.bus, "address": address}
+        bus = self.node_name or self.bus
+        return {"chip": self.chip.upper(), "bus": bus, "address": address}
 
     @property
     def title(self) -> str:
@@ -46,12 +89,15 @@ class Location(NamedTuple):
         words = self.words
         if self.simulated:
             return f"Simulated {words['chip']} at {words['address']}"
-        return f"{words['chip']} on {PurePath(self.bus).name} at {words['address']}"
+        bus = self.node_name or PurePath(self.bus).name
+        return f"{words['chip']} on {bus} at {words['address']}"
 
     async def async_bus_id(self, hass: HomeAssistant) -> str:
         """Name the bus, alike for every path to it. Each simulated chip has its own."""
         if self.simulated:
             return _simulated_id(self)
+        if self.node is not None:
+            return self.bus
         return await hass.async_add_executor_job(bus_identity, self.bus)
 
     async def async_unique_id(self, hass: HomeAssistant) -> str:
@@ -111,16 +157,23 @@ def forget_simulated(hass: HomeAssistant, data: Mapping[str, Any]) -> None:
         hass.data.get(_SIMULATED, {}).pop(_simulated_id(location), None)
 
 
+def _port(hass: HomeAssistant, location: Location) -> Port:
+    if location.simulated:
+        return _SimulatedPort(simulated_chip(hass, location))
+    if location.node is not None:
+        return NodePort(hass, location.node)
+    return LinuxPort(location.bus, location.adapter)
+
+
 async def async_acquire(hass: HomeAssistant, location: Location) -> Bus:
     """Return the location's bus. The caller releases it."""
-    key = await location.async_bus_id(hass)
+    name = await location.async_bus_id(hass)
+    # A chip that expects another adapter at this number must not share the handle.
+    key = (name, location.adapter)
     buses = hass.data.setdefault(_BUSES, {})
     # A hung bus stays in use, so that retries do not pile up threads behind it.
     if key not in buses or not buses[key].in_use:
-        port: Port = LinuxPort(location.bus)
-        if location.simulated:
-            port = _SimulatedPort(simulated_chip(hass, location))
-        buses[key] = Bus(port, key)
+        buses[key] = Bus(_port(hass, location), name)
     buses[key].acquire()
     return buses[key]
 

@@ -127,6 +127,7 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
         if (previous := Location.of(entry.data)) != location:
             forget_simulated(self.hass, entry.data)
         renamed = entry.title != previous.title
+        await self._async_make_room()
         return self.async_update_reload_and_abort(
             entry,
             unique_id=self.unique_id,

@@ -19,7 +19,7 @@ from homeassistant.helpers.update_coordinator import UpdateFailed
 
 from .buses import Location, async_acquire, simulated_chip
 from .commands import CommandQueue
-from .const import CONF_USE_ANYWAY, CONF_WIRING, DOMAIN
+from .const import CONF_NODE_NAME, CONF_USE_ANYWAY, CONF_WIRING, DOMAIN
 from .driver import (
     CHIPS,
     Bus,
@@ -31,10 +31,14 @@ from .driver import (
     Output,
     RefusedError,
 )
+from .enable import EnablePin
 from .issues import report_bus
+from .node.errors import NodeRestartedError
+from .places import async_follow, async_identify, check_unclaimed, move
 from .simulation import Simulation
 from .source import Source
 from .storage import StateStore
+from .watch import Watch
 
 type ChipConfigEntry = ConfigEntry[ChipCoordinator]
 
@@ -64,6 +68,7 @@ class ChipCoordinator(Source):
         self._bus = bus
         self._commands = CommandQueue(bus, chip, self._show)
         self._store = StateStore(hass, entry)
+        self._enable: EnablePin | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._stepping = self._closed = False
         self._trouble: str | None = "unknown"
@@ -71,7 +76,11 @@ class ChipCoordinator(Source):
     @classmethod
     async def async_start(cls, hass: HomeAssistant, entry: ConfigEntry) -> Self:
         """Adopt or restore the entry's chip."""
-        location = Location.of(entry.data)
+        watch = Watch.of(hass, entry)
+        await async_follow(hass, entry)
+        location = stored = Location.of(entry.data)
+        if stored.adapter is None:
+            location = await async_identify(hass, stored)
         bus = await async_acquire(hass, location)
         try:
             chip = CHIPS[location.chip](
@@ -89,6 +98,7 @@ class ChipCoordinator(Source):
                 translation_placeholders={"problem": str(error)},
             ) from error
         self = cls(hass, entry, bus, chip)
+        self.location, self._enable = location, watch.enable
         if location.simulated:
             model = simulated_chip(hass, location)
             model.fit(chip.wiring)
@@ -96,6 +106,13 @@ class ChipCoordinator(Source):
         saved = await self._store.async_load_for(chip)
         await self._async_check(partial(chip.start, saved), ConfigEntryNotReady)
         self.data = chip.snapshot
+        # Only now, because an adapter on which the chip is silent may be another.
+        if location != stored or entry.unique_id is None:
+            unique_id = await location.async_unique_id(hass)
+            if Location.of(entry.data) == stored:  # not reconfigured meanwhile
+                move(hass, entry, location, unique_id)
+        # Polling stops with the last listener, and all entities may be disabled.
+        entry.async_on_unload(self.async_add_listener(lambda: None))
         # Home Assistant does not unload entries when it stops.
         entry.async_on_unload(
             hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_stop)
@@ -124,30 +141,53 @@ class ChipCoordinator(Source):
         self._closed = True
         self._schedule(None)
         self._commands.flush()
-        with suppress(BusError):
-            await self._bus.run(self.chip.finish, timeout=_FINISH_TIMEOUT)
-        await self._bus.release()
-        self._store.async_keep(self.chip.saved)
-        await self._store.async_flush()
+        try:
+            with suppress(BusError):
+                await self._bus.run(self.chip.finish, timeout=_FINISH_TIMEOUT)
+        finally:
+            await self._bus.release()
+            self._store.async_keep(self.chip.saved)
+            await self._store.async_flush()
 
     async def _async_stop(self, _event: Event) -> None:
         await self.async_shutdown()
 
     @override
     async def _async_update_data(self) -> Mapping[str, Any]:
-        await self._async_check(self.chip.poll, UpdateFailed)
+        try:
+            await self._async_check(self.chip.poll, UpdateFailed)
+        except UpdateFailed:
+            # An adapter that is plugged in again may get another number.
+            if await async_follow(self.hass, self.config_entry):
+                self.hass.config_entries.async_schedule_reload(
+                    self.config_entry.entry_id
+                )
+            raise
         return self.chip.snapshot
 
     async def _async_check(
         self, job: Callable[[], None], failure: type[HomeAssistantError]
     ) -> None:
         """Run a job that decides whether the chip is available."""
+        name = self.config_entry.data.get(CONF_NODE_NAME)
+        self.location = self.location._replace(node_name=name)
         try:
-            await self._bus.run(job, after=self._follow_up)
-        except BusError as error:
+            check_unclaimed(self.hass, self.config_entry, self.location)
+            if self._enable is not None:
+                await self._enable.async_prepare()
+            try:
+                await self._async_run(job)
+            except NodeRestartedError:  # told once, and no reason to be unavailable
+                await self._async_run(job)
+        except BusError as caught:
+            error = caught if self._enable is None else self._enable.explain(caught)
             self._report(error.reason, error.details)
-            raise self.translated(error, failure) from error
+            raise self.translated(error, failure) from caught
         self._report(None, {})
+
+    async def _async_run(self, job: Callable[[], None]) -> None:
+        if not self._closed:  # as it may be by now, with the bus's thread gone
+            await self._bus.run(job, after=self._follow_up)
 
     def _report(self, reason: str | None, details: dict[str, str]) -> None:
         if reason != self._trouble and not self._closed:

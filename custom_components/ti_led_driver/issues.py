@@ -1,4 +1,4 @@
-"""Repair issues. Each chip has at most one about its bus and one about its file."""
+"""Repair issues. A chip has at most one each for its bus, file, switch and sensor."""
 
 from homeassistant.config_entries import (
     SIGNAL_CONFIG_ENTRY_CHANGED,
@@ -11,9 +11,16 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
 from .const import DOMAIN
+from .node import LASTING_NODE_ERRORS
 
 # The bus errors that last until somebody acts.
-_BUS_ISSUES = ("no_bus", "no_permission", "address_owned")
+_BUS_ISSUES = (
+    "no_bus",
+    "no_permission",
+    "address_owned",
+    "unknown_adapter",
+    *LASTING_NODE_ERRORS,
+)
 
 
 @callback
@@ -29,10 +36,31 @@ def report_bus(
         hass,
         DOMAIN,
         issue_id,
-        is_fixable=False,
+        data={"entry_id": entry.entry_id},
+        is_fixable=reason == "unknown_adapter",
         severity=ir.IssueSeverity.ERROR,
         translation_key=reason,
-        translation_placeholders=words,
+        translation_placeholders=words | {"name": entry.title},
+    )
+
+
+@callback
+def report_entity(
+    hass: HomeAssistant, entry: ConfigEntry, role: str, missing: str | None
+) -> None:
+    """Raise the issue about an entity that is missing, or clear it."""
+    issue_id = f"{role}_{entry.entry_id}"
+    if missing is None:
+        ir.async_delete_issue(hass, DOMAIN, issue_id)
+        return
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        issue_id,
+        is_fixable=False,
+        severity=ir.IssueSeverity.ERROR,
+        translation_key=f"missing_{role}",
+        translation_placeholders={"name": entry.title, "entity": missing},
     )
 
 

@@ -1,11 +1,20 @@
 """Repair flows."""
 
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
+import probatio
+
+from .buses import Location, borrowed
+from .const import CONF_BUS, CONF_USE_ANYWAY
+from .driver import CHIPS, DriverError, bus_path, identify, list_buses
+from .flow.bus_field import bus_selector, local_labels
+from .places import async_holder, async_identify, move
 
 
 class SetAsideFlow(RepairsFlow):
@@ -37,8 +46,68 @@ class SetAsideFlow(RepairsFlow):
         return self.async_create_entry(data={})
 
 
+class ChooseBusFlow(RepairsFlow):
+    """Asks which bus a chip is on, when its adapter cannot be recognised."""
+
+    def __init__(self, entry: ConfigEntry) -> None:
+        """Take the chip's entry."""
+        self._entry = entry
+
+    async def async_step_init(
+        self, user_input: dict[str, str] | None = None
+    ) -> RepairsFlowResult:
+        """Ask first."""
+        return await self.async_step_confirm()
+
+    async def async_step_confirm(
+        self, user_input: dict[str, str] | None = None
+    ) -> RepairsFlowResult:
+        """Move the entry to the chosen bus, if such a chip is there and is free."""
+        hass, entry = self.hass, self._entry
+        stored = Location.of(entry.data)
+        errors = {}
+        if user_input is not None:
+            chosen = Location(
+                stored.chip, bus_path(user_input[CONF_BUS]), stored.address
+            )
+            chosen = await async_identify(hass, chosen)
+            if await async_holder(hass, chosen, entry):
+                errors[CONF_BUS] = "taken"
+            elif not await self._async_answers(chosen):
+                errors[CONF_BUS] = "no_chip"
+            else:
+                move(hass, entry, chosen, await chosen.async_unique_id(hass))
+                hass.config_entries.async_schedule_reload(entry.entry_id)
+                return self.async_create_entry(data={})
+        labels = local_labels(await hass.async_add_executor_job(list_buses))
+        schema = probatio.Schema({probatio.Required(CONF_BUS): bus_selector(labels)})
+        return self.async_show_form(
+            step_id="confirm",
+            # Nothing is preselected, because a guess could harm another board.
+            data_schema=self.add_suggested_values_to_schema(
+                schema, user_input or {CONF_BUS: ""}
+            ),
+            errors=errors,
+            description_placeholders=stored.words | {"name": entry.title},
+        )
+
+    async def _async_answers(self, location: Location) -> bool:
+        if not location.local:
+            return False
+        try:
+            async with borrowed(self.hass, location) as bus:
+                finding = await bus.run(
+                    partial(identify, bus, location.address, CHIPS[location.chip])
+                )
+        except DriverError:
+            return False
+        return finding.matches or bool(self._entry.data[CONF_USE_ANYWAY])
+
+
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, str]
 ) -> RepairsFlow:
-    """Return the flow for the only fixable issue."""
-    return SetAsideFlow(data["entry_id"], data["path"])
+    """Return the flow for an issue about a file, or else about an adapter."""
+    if "path" in data:
+        return SetAsideFlow(data["entry_id"], data["path"])
+    return ChooseBusFlow(hass.config_entries.async_get_known_entry(data["entry_id"]))

@@ -93,7 +93,12 @@ async def test_buses_are_listed_by_number_with_adapter_names_and_not_opened(rig)
         (rig.path(10), "i2c-10"),
         ("simulated", "Simulated"),
     ]
-    assert shown(result) == {"chip": None, "bus": rig.path(1), "setup": "quick"}
+    assert shown(result) == {
+        "chip": None,
+        "bus": rig.path(1),
+        "setup": "quick",
+        "enable_entity": None,
+    }
 
 
 @pytest.mark.parametrize("typed", ["1", " 01 ", "i2c-1", "I2C-1\t", " {path} "])
@@ -128,7 +133,12 @@ async def test_a_bus_that_cannot_be_used_has_its_remedy_and_keeps_the_input(rig)
         text = message(result, "user", "bus", reason)
         assert remedy in text
         assert rig.path(1) in text
-        assert shown(result) == {"chip": "lm3535", "bus": " i2c-1", "setup": None}
+        assert shown(result) == {
+            "chip": "lm3535",
+            "bus": " i2c-1",
+            "setup": None,
+            "enable_entity": None,
+        }
         assert not rig.linux.handles
     assert not adapter.log
 

@@ -18,7 +18,7 @@ from .test_texts import wirings
 
 #: The steps that are not made of wiring questions.
 OTHER_STEPS = {
-    "config": {"user", "address", "mismatch"},
+    "config": {"user", "address", "mismatch", "trade"},
     "options": {"init", "auto_brightness", "full_scale"},
 }
 FLOWS = {"config": ChipConfigFlow, "options": ConfigureFlow}

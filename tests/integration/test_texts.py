@@ -119,7 +119,8 @@ async def test_entities(all_entities, rig, explored):
 
 def test_the_steps_before_the_wiring():
     fields = {
-        "user": {"chip", "bus", "setup"},
+        "user": {"chip", "bus", "setup", "enable_entity"},
+        "trade": {"trade"},
         "address": {"address", "board"},
         "mismatch": {"use_anyway"},
     }
@@ -128,7 +129,11 @@ def test_the_steps_before_the_wiring():
         assert set(step) == {"title", "description", "data", "data_description"}
         assert set(step["data"]) == set(step["data_description"]) == keys
         for _, text in leaves(step):
-            assert placeholders(text) <= (set() if name == "user" else LOCATION)
+            assert placeholders(text) <= (
+                set()
+                if name == "user"
+                else LOCATION | ({"other", "old_bus"} if name == "trade" else set())
+            )
 
 
 def test_options(explored):
@@ -220,6 +225,7 @@ def test_errors_and_issues():
     opening = {"no_bus", "no_permission", "not_i2c", "unsupported_adapter"}
     in_both = opening | {"address_owned", "no_answer", "bus_timeout", "out_of_range"}
     in_both |= {"not_an_option"}
+    in_both |= {"unknown_adapter", "enable_unavailable"}
     in_both |= {reason for reason in reasons if reason.startswith("node_")}
 
     assert set(errors) | set(exceptions) == set(reasons)
@@ -232,12 +238,17 @@ def test_errors_and_issues():
     given = {*TEXTS["config"]["abort"], *TEXTS["options"]["abort"]}
     assert given == aborts | {"reconfigure_successful"}
     of_bus = {"no_bus", "no_permission", "address_owned", *LASTING_NODE_ERRORS}
-    assert set(TEXTS["issues"]) == of_bus | {"storage_damaged", "storage_newer"}
+    of_bus |= {"missing_enable_entity", "missing_illuminance_entity"}
+    fixable = {"storage_damaged", "storage_newer", "unknown_adapter"}
+    assert set(TEXTS["issues"]) == of_bus | fixable
     for key, issue in TEXTS["issues"].items():
         assert set(issue) == {"title", "description" if key in of_bus else "fix_flow"}
         for path, text in leaves(issue):
             of_file = {"path"} if "fix_flow" in path else {"name", "path"}
-            assert placeholders(text) <= reasons.get(key, of_file), key
+            given = {"name", "entity"} if key.startswith("missing_") else of_file
+            assert placeholders(text) <= (
+                reasons[key] | {"name"} if key in reasons else given
+            ), key
 
 
 def test_the_files_keep_to_the_syntax_that_hassfest_asks_for():

@@ -17,13 +17,23 @@ from .errors import (
     LostTripError,
     NoAnswerError,
     RefusedError,
+    UnknownAdapterError,
 )
 from .offers import Command, Control, Flag, Name, Offer, Reading
 from .output import LightState, Output
 from .probe import Finding, identify, read_settings
 from .registers import Bytes
+from .transport.adapter import Adapter
 from .transport.bus import Bus
-from .transport.linux import LinuxPort, bus_identity, bus_path, list_buses
+from .transport.linux import (
+    LinuxPort,
+    adapter_at,
+    bus_identity,
+    bus_path,
+    find_adapter,
+    is_spare,
+    list_buses,
+)
 from .transport.port import Clock, Port
 from .transport.steps import (
     LONGEST_WAIT,
@@ -42,6 +52,7 @@ __all__ = [
     "LONGEST_WAIT",
     "UNUSED",
     "YES_NO",
+    "Adapter",
     "Ambient",
     "AnyOf",
     "Bus",
@@ -76,13 +87,17 @@ __all__ = [
     "Span",
     "Step",
     "Undo",
+    "UnknownAdapterError",
     "Wait",
     "Wiring",
     "Write",
     "YesNo",
+    "adapter_at",
     "bus_identity",
     "bus_path",
+    "find_adapter",
     "identify",
+    "is_spare",
     "list_buses",
     "read_settings",
 ]

@@ -60,6 +60,12 @@ class UnsupportedAdapterError(BusError):
     cause = "unsupported_adapter"
 
 
+class UnknownAdapterError(BusError):
+    """The adapter that the chip is on does not have this bus number, or may not."""
+
+    cause = "unknown_adapter"
+
+
 class AddressOwnedError(BusError):
     """A kernel driver is bound to the address."""
 

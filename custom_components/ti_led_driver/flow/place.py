@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from functools import partial
-from pathlib import PurePath
 from typing import Any, override
 
 from homeassistant.config_entries import (
@@ -14,10 +13,10 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_ADDRESS
 from homeassistant.helpers.selector import (
     BooleanSelector,
-    SelectOptionDict,
+    EntitySelector,
+    EntitySelectorConfig,
     SelectSelector,
     SelectSelectorConfig,
-    SelectSelectorMode,
 )
 import probatio
 
@@ -25,9 +24,12 @@ from ..buses import Location, borrowed, simulated_chip
 from ..const import (
     CONF_BUS,
     CONF_CHIP,
+    CONF_ENABLE_ENTITY,
+    CONF_NODE_NAME,
     CONF_SETUP,
     CONF_USE_ANYWAY,
     FULL,
+    NODE_PREFIX,
     QUICK,
     SIMULATED,
 )
@@ -39,9 +41,16 @@ from ..driver import (
     RefusedError,
     bus_path,
     identify,
+    is_spare,
     list_buses,
 )
+from ..enable import ENABLE_DOMAINS, async_turn_on, can_enable
+from ..node import list_nodes
+from ..places import async_holder, async_identify, async_locate, free_unique_id, move
 from ..storage import is_newer
+from .bus_field import bus_selector, local_labels
+
+_TRADE = "trade"
 
 
 class PlaceSteps(ConfigFlow, ABC):
@@ -49,7 +58,11 @@ class PlaceSteps(ConfigFlow, ABC):
 
     _location: Location
     _finding: Finding
+    _address_input: dict[str, Any]
     _quick = False
+    _enable: str | None = None
+    #: The entry that has the chosen place, and where the user has agreed to move it.
+    _trade: tuple[ConfigEntry, Location] | None = None
 
     @property
     def _entry(self) -> ConfigEntry | None:
@@ -73,42 +86,34 @@ class PlaceSteps(ConfigFlow, ABC):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask for the chip and the bus, and open the bus."""
-        error = None
+        error: DriverError | None = None
+        field = CONF_BUS
         if user_input is not None:
             self._quick = user_input.get(CONF_SETUP) == QUICK
-            chip, bus = user_input[CONF_CHIP], bus_path(user_input[CONF_BUS])
-            if bus.casefold() == SIMULATED:
-                bus = SIMULATED
-            self._location = Location(chip, bus, CHIPS[chip].addresses[0])
+            self._enable = user_input.get(CONF_ENABLE_ENTITY)
             try:
-                async with borrowed(self.hass, self._location) as worker:
-                    await worker.run(worker.open)
+                await self._async_open(user_input[CONF_CHIP], user_input[CONF_BUS])
             except BusError as caught:
                 error = caught
             else:
-                return await self.async_step_address()
+                if not self._enable or can_enable(self.hass, self._enable, self._entry):
+                    return await self.async_step_address()
+                error, field = RefusedError("enable_unfit"), CONF_ENABLE_ENTITY
 
         found = await self.hass.async_add_executor_job(list_buses)
-        buses = [
-            SelectOptionDict(
-                value=path, label=f"{PurePath(path).name} {adapter}".strip()
-            )
-            for path, adapter in found.items()
-        ]
-        buses.append(SelectOptionDict(value=SIMULATED, label="Simulated"))
+        nodes = {NODE_PREFIX + key: name for key, name in list_nodes(self.hass).items()}
+        if name := self._previous.get(CONF_NODE_NAME):  # it may have lost its action
+            nodes.setdefault(self._previous[CONF_BUS], name)
+        labels = nodes | local_labels(found) | {SIMULATED: "Simulated"}
         # Another chip would be another device, with other settings.
         chips = [self._previous[CONF_CHIP]] if self._entry else list(CHIPS)
         schema: dict[probatio.Marker, Any] = {
             probatio.Required(CONF_CHIP): SelectSelector(
                 SelectSelectorConfig(options=chips, translation_key=CONF_CHIP)
             ),
-            probatio.Required(CONF_BUS): SelectSelector(
-                SelectSelectorConfig(
-                    options=buses,
-                    custom_value=True,
-                    mode=SelectSelectorMode.DROPDOWN,
-                    translation_key=CONF_BUS,
-                )
+            probatio.Required(CONF_BUS): bus_selector(labels),
+            probatio.Optional(CONF_ENABLE_ENTITY): EntitySelector(
+                EntitySelectorConfig(domain=ENABLE_DOMAINS)
             ),
         }
         if self._entry is None:
@@ -116,12 +121,25 @@ class PlaceSteps(ConfigFlow, ABC):
             schema[probatio.Optional(CONF_SETUP)] = SelectSelector(
                 SelectSelectorConfig(options=[QUICK, FULL], translation_key=CONF_SETUP)
             )
-        # The frontend preselects the first option, which must not be the simulator.
-        usual = {CONF_BUS: next(iter(found), bus_path("1")), CONF_SETUP: QUICK}
+        spare = await self.hass.async_add_executor_job(list, filter(is_spare, found))
+        # Given no value, the frontend would preselect the first bus or the simulator.
+        bus = next(iter([*spare, *nodes]), "" if found else bus_path("1"))
         typed = self.add_suggested_values_to_schema(
-            probatio.Schema(schema), user_input or self._previous or usual
+            probatio.Schema(schema),
+            user_input or self._previous or {CONF_BUS: bus, CONF_SETUP: QUICK},
         )
-        return self._show("user", typed, error, CONF_BUS)
+        return self._show("user", typed, error, field)
+
+    async def _async_open(self, chip: str, typed: str) -> None:
+        bus = bus_path(typed)
+        if bus.casefold() == SIMULATED:
+            bus = SIMULATED
+        location = Location(chip, bus, CHIPS[chip].addresses[0])
+        if bus == self._previous.get(CONF_BUS):
+            location = location._replace(node_name=self._previous.get(CONF_NODE_NAME))
+        self._location = await async_identify(self.hass, location)
+        async with borrowed(self.hass, self._location) as worker:
+            await worker.run(worker.open)
 
     async def async_step_address(
         self, user_input: dict[str, Any] | None = None
@@ -134,10 +152,13 @@ class PlaceSteps(ConfigFlow, ABC):
                 address=int(user_input[CONF_ADDRESS], 16)
             )
             if await self._async_taken():
-                return self.async_abort(reason="already_configured")
+                self._address_input = user_input
+                return await self.async_step_trade()
             if self._location.simulated:
                 simulated_chip(self.hass, self._location)  # wakes it
             try:
+                if self._enable:
+                    await async_turn_on(self.hass, self._enable)
                 async with borrowed(self.hass, self._location) as bus:
                     self._finding = await bus.run(
                         partial(identify, bus, self._location.address, chip)
@@ -177,27 +198,59 @@ class PlaceSteps(ConfigFlow, ABC):
         }
         return self._show("mismatch", probatio.Schema(schema), error)
 
+    async def async_step_trade(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Offer to give this entry's bus to the entry that has the chosen one."""
+        holder = await async_holder(self.hass, self._location, self._entry)
+        left = holder and await self._async_left_for(holder)
+        if not holder or not left or (user_input and not user_input[_TRADE]):
+            return self.async_abort(reason="already_configured")
+        if user_input:
+            self._trade = (holder, left)
+            return await self.async_step_address(self._address_input)
+        schema = {probatio.Required(_TRADE, default=False): BooleanSelector()}
+        words = {"other": holder.title, "old_bus": left.words["bus"]}
+        return self.async_show_form(
+            step_id="trade",
+            data_schema=probatio.Schema(schema),
+            description_placeholders=self._location.words | words,
+        )
+
+    async def _async_left_for(self, holder: ConfigEntry) -> Location | None:
+        """Return the holder's place after a trade, if it can have one."""
+        hass, entry = self.hass, self._entry
+        if entry is None or is_newer(holder) or self._location.simulated:
+            return None
+        old = await async_locate(hass, entry) or Location.of(entry.data)
+        left = old._replace(chip=holder.data[CONF_CHIP], address=self._location.address)
+        return None if old.simulated or await async_holder(hass, left, entry) else left
+
     async def _async_taken(self) -> bool:
-        """Return whether another entry has this place, by whichever path."""
-        unique_id = await self._location.async_unique_id(self.hass)
-        # A stored id can be out of date: a link may lead to another bus by now.
-        places = [
-            (entry, await self._async_place_of(entry))
-            for entry in self._async_current_entries(include_ignore=False)
-            if entry is not self._entry
-        ]
-        if any(place == unique_id for _, place in places):
+        """Return whether another entry has this place, and is to keep it."""
+        holder = await async_holder(self.hass, self._location, self._entry)
+        if self._trade is not None and self._trade[0] is not holder:
+            self._trade = None
+        if holder is not None and self._trade is None:
             return True
-        for entry, place in places:
-            if entry.unique_id == unique_id:
-                self.hass.config_entries.async_update_entry(entry, unique_id=place)
+        unique_id = await self._location.async_unique_id(self.hass)
+        if holder is None:
+            free_unique_id(self.hass, unique_id, self._entry)
         await self.async_set_unique_id(unique_id, raise_on_progress=False)
         return False
 
-    async def _async_place_of(self, entry: ConfigEntry) -> str | None:
-        if is_newer(entry):
-            return entry.unique_id
-        return await Location.of(entry.data).async_unique_id(self.hass)
+    async def _async_make_room(self) -> None:
+        """Carry out the other half of a trade. Update this entry straight after."""
+        if self._trade is None:
+            return
+        holder, left = self._trade
+        entries = self.hass.config_entries
+        unique_id = await left.async_unique_id(self.hass)
+        # Neither may start on a board that the other still drives.
+        for entry in (self._get_reconfigure_entry(), holder):
+            await entries.async_unload(entry.entry_id)
+        move(self.hass, holder, left, unique_id)
+        entries.async_schedule_reload(holder.entry_id)
 
     @abstractmethod
     async def _async_begin_wiring(self) -> ConfigFlowResult:
@@ -205,13 +258,8 @@ class PlaceSteps(ConfigFlow, ABC):
 
     def _place_data(self) -> dict[str, Any]:
         """Return the part of the entry's data that these steps decide."""
-        location = self._location
-        return {
-            CONF_CHIP: location.chip,
-            CONF_BUS: location.bus,
-            CONF_ADDRESS: location.words["address"],
-            CONF_USE_ANYWAY: not self._finding.matches,
-        }
+        data = self._location.data | {CONF_USE_ANYWAY: not self._finding.matches}
+        return data | ({CONF_ENABLE_ENTITY: self._enable} if self._enable else {})
 
     def _show(
         self,

@@ -17,8 +17,10 @@ from ..errors import (
     BusPermissionError,
     NoAnswerError,
     NotI2CError,
+    UnknownAdapterError,
     UnsupportedAdapterError,
 )
+from .adapter import Adapter, adapter_name, read_adapters, serves_the_computer
 from .port import Port
 
 DEV = Path("/dev")
@@ -64,20 +66,42 @@ def list_buses() -> dict[str, str]:
         for path in DEV.glob("i2c-*")
         if (match := _BUS_NAME.fullmatch(path.name))
     )
-    return {str(path): _adapter_name(path.name) for _, path in numbered}
+    return {str(path): adapter_name(SYSFS, _kernel_name(path)) for _, path in numbered}
 
 
-def _adapter_name(bus: str) -> str:
-    try:
-        name = (SYSFS / "class/i2c-dev" / bus / "name").read_text(errors="replace")
-    except OSError:
-        return ""
-    return name.strip()
+def is_spare(path: str) -> bool:
+    """Return whether a bus may be there for a user's own chips."""
+    return not serves_the_computer(SYSFS, _kernel_name(path))
+
+
+def adapter_at(path: str) -> Adapter | None:
+    """Return the adapter that a path leads to now, as far as sysfs tells."""
+    return _by_name().get(_kernel_name(path))
+
+
+def find_adapter(adapter: Adapter, last_path: str) -> str | None:
+    """Return an adapter's path, or None. Without sysfs, the last path is trusted."""
+    if not (adapters := _by_name()):
+        return last_path
+    name = next((name for name in adapters if adapters[name] == adapter), None)
+    if name is None:
+        return None
+    # A container may have been given the bus under another number.
+    paths = (last_path, *list_buses())
+    return next((path for path in paths if _kernel_name(path) == name), bus_path(name))
+
+
+def _by_name() -> dict[str, Adapter]:
+    return {f"i2c-{n}": adapter for n, adapter in read_adapters(SYSFS).items()}
+
+
+def _kernel_name(path: str | Path) -> str:
+    return Path(bus_identity(str(path))).name
 
 
 def _owner(path: str, address: int) -> str:
     """Name the kernel driver bound to an address, as far as sysfs does."""
-    number = Path(bus_identity(path)).name.removeprefix("i2c-")
+    number = _kernel_name(path).removeprefix("i2c-")
     try:
         link = SYSFS / "bus/i2c/devices" / f"{number}-{address:04x}" / "driver"
         return link.readlink().name
@@ -88,8 +112,9 @@ def _owner(path: str, address: int) -> str:
 class LinuxPort(Port):
     """One `/dev/i2c-N`. Not thread-safe: give it to a `Bus`."""
 
-    def __init__(self, path: str) -> None:
-        """Remember the path; the first transfer opens it."""
+    def __init__(self, path: str, adapter: Adapter | None = None) -> None:
+        """Take the path, which the first transfer opens, and who alone may be there."""
+        self._adapter = adapter
         self._path = path
         self._handle: smbus2.SMBus | None = None
 
@@ -131,19 +156,38 @@ class LinuxPort(Port):
         except OSError as error:
             self.close()
             failure = _OPEN_ERRORS.get(error.errno, NotI2CError)
+            if failure is BusMissingError:
+                self._check_adapter(opened=False)
             raise failure from error
         except ValueError as error:  # a NUL in the path
             self.close()
             raise BusMissingError from error
+        # After opening, because a handle stays with its adapter and a number does not.
+        self._check_adapter(opened=True)
         if handle.funcs & _BYTE_TRANSFERS != _BYTE_TRANSFERS:
             self.close()
             raise UnsupportedAdapterError
         return handle
 
+    def _check_adapter(self, *, opened: bool) -> None:
+        if (adapter := self._adapter) is None or not (present := _by_name()):
+            return
+        if opened:
+            unknown = present.get(_kernel_name(self._path)) != adapter
+        else:
+            # It is not simply unplugged if one of its kind is somewhere else.
+            alike = [each for each in present.values() if each.name == adapter.name]
+            unknown = bool(alike) and adapter not in alike
+        if unknown:
+            self.close()
+            raise UnknownAdapterError(adapter=adapter.name)
+
     def _failure(self, error: OSError, address: int) -> BusError:
+        # smbus2 notes the address once the kernel has let it be chosen.
+        chosen = getattr(self._handle, "address", None) == address
         # A replugged adapter is only found through a new handle.
         self.close()
-        if error.errno == errno.EBUSY:
+        if error.errno == errno.EBUSY and not chosen:
             return AddressOwnedError(driver=_owner(self._path, address))
-        # Each adapter has its own errno for silence.
+        # Each adapter has its own errno for silence. A busy bus passes like it.
         return NoAnswerError()

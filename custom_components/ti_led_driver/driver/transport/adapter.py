@@ -1,0 +1,109 @@
+"""What sysfs knows of I²C adapters, less the numbers that a reboot can change."""
+
+from contextlib import suppress
+from pathlib import Path
+import re
+from typing import NamedTuple
+
+_BUS = re.compile(r"i2c-([0-9]+)")
+_CHANNEL = re.compile(r"\(chan_id ([0-9]+)\)")
+# Numbers that the kernel hands out in the order in which it finds things.
+_COUNTED_IN_NAME = re.compile(
+    r"""
+      (\ at)?\ bus\ [0-9]+\ device\ [0-9]+  # i2c-tiny-usb, CH341
+    | \ on\ hidraw[0-9]+                    # CP2112, MCP2221
+    | (?<=^i2c)-[0-9]+(?=-)                 # the bus above a multiplexer
+    | -[0-9]+(?=-[0-9.]+:)                  # the USB bus, for a DLN-2
+    """,
+    re.VERBOSE,
+)
+_COUNTED_IN_FOLDER = re.compile(
+    r"""
+      ^[0-9]+-                              # the bus of a USB or I²C device
+    | (?<=^usb)[0-9]+$
+    | (?<=^card)[0-9]+
+    | (?<=:[0-9A-F]{4})\.[0-9A-F]{4}$       # a HID device
+    | \.[0-9]+(?=\.auto$)
+    """,
+    re.VERBOSE,
+)
+_COMPUTERS_OWN = re.compile(
+    r"^SMBus|gmbus|\bAUX\b|DDC|HDMI|NVIDIA|nvkm|AMDGPU|Radeon|i915", re.IGNORECASE
+)
+# Display controllers, and SMBus controllers.
+_COMPUTERS_OWN_PCI_CLASSES = ("0x03", "0x0c05")
+
+
+class Adapter(NamedTuple):
+    """What tells one adapter from every other, whatever its bus number."""
+
+    name: str
+    #: The way to it through the computer's devices, ports and multiplexers.
+    place: str
+    serial: str = ""
+    #: If others share all of the above: its own bus number, then theirs.
+    twins: tuple[int, ...] = ()
+
+
+def read_adapters(sysfs: Path) -> dict[int, Adapter]:
+    """Return the adapters by bus number. Without sysfs there are none."""
+    found = {
+        int(match[1]): _describe(sysfs, listed.name)
+        for listed in (sysfs / "class/i2c-dev").glob("i2c-*")
+        if (match := _BUS.fullmatch(listed.name))
+    }
+    adapters = {}
+    for number, adapter in found.items():
+        twins = sorted(n for n in found if n != number and found[n] == adapter)
+        adapters[number] = adapter._replace(twins=(number, *twins) if twins else ())
+    return adapters
+
+
+def adapter_name(sysfs: Path, bus: str) -> str:
+    """Return the kernel's name for a bus's adapter."""
+    return _text(sysfs / "class/i2c-dev" / bus / "name")
+
+
+def serves_the_computer(sysfs: Path, bus: str) -> bool:
+    """Return whether a bus is a mainboard's SMBus or a graphics card's."""
+    return bool(_COMPUTERS_OWN.search(adapter_name(sysfs, bus))) or any(
+        _text(folder / "class").startswith(_COMPUTERS_OWN_PCI_CLASSES)
+        for folder in _way_to(sysfs, bus)
+    )
+
+
+def _describe(sysfs: Path, bus: str) -> Adapter:
+    way = _way_to(sysfs, bus)
+    serials = (_text(folder / "serial") for folder in reversed(way))
+    return Adapter(
+        _COUNTED_IN_NAME.sub("", adapter_name(sysfs, bus)),
+        "/".join(map(_lasting_name, way)),
+        next(filter(None, serials), ""),
+    )
+
+
+def _way_to(sysfs: Path, bus: str) -> list[Path]:
+    """Return the folders that lead to an adapter's own, and that one."""
+    listed = sysfs / "class/i2c-dev" / bus
+    links = (listed / "device", sysfs / "bus/i2c/devices" / bus)
+    folder = next((link for link in links if link.exists()), listed).resolve()
+    above = (sysfs.resolve() / "devices", sysfs.resolve(), *sysfs.resolve().parents)
+    return [step for step in (*reversed(folder.parents), folder) if step not in above]
+
+
+def _lasting_name(folder: Path) -> str:
+    if not _BUS.fullmatch(folder.name):
+        return _COUNTED_IN_FOLDER.sub("", folder.name)
+    # A multiplexer's channels lie beside it, and beside those of the bus's other ones.
+    parts = ["i2c"]
+    with suppress(OSError):
+        multiplexer = (folder / "mux_device").readlink().name
+        parts.append(_COUNTED_IN_FOLDER.sub("", multiplexer))
+    return ":".join(parts + _CHANNEL.findall(_text(folder / "name")))
+
+
+def _text(file: Path) -> str:
+    try:
+        return file.read_text(errors="replace").strip()
+    except OSError:
+        return ""
