@@ -51,8 +51,8 @@ POWER_ON = {
 }
 
 
-def _busybox(applet, *arguments):
-    command = [os.environ["BUSYBOX"], applet, "-y", "0"]
+def _busybox(applet, bus, *arguments):
+    command = [os.environ["BUSYBOX"], applet, "-y", str(bus)]
     command += [each if isinstance(each, str) else hex(each) for each in arguments]
     return subprocess.check_output(command, text=True)
 
@@ -60,9 +60,9 @@ def _busybox(applet, *arguments):
 class Stub:
     """Plain memory at one address, filled like a chip that has just got power."""
 
-    def __init__(self, model, address):
+    def __init__(self, model, address, bus=0):
         self._power_on = POWER_ON[model]
-        self._address = address
+        self._at = (bus, address)
         self.reset()
 
     @staticmethod
@@ -73,10 +73,10 @@ class Stub:
     def reset(self):
         for first in range(0, 256, 16):
             row = (self._power_on.get(first + n, UNMAPPED) for n in range(16))
-            _busybox("i2cset", self._address, first, *row, "i")
+            _busybox("i2cset", *self._at, first, *row, "i")
 
     def dump(self):
-        rows = _busybox("i2cdump", self._address, "b").splitlines()[1:]
+        rows = _busybox("i2cdump", *self._at, "b").splitlines()[1:]
         return bytes.fromhex("".join(row[4:52] for row in rows))
 
     def unmapped(self):
@@ -84,7 +84,7 @@ class Stub:
         return {v for at, v in enumerate(self.dump()) if at not in self._power_on}
 
     def __getitem__(self, register):
-        return int(_busybox("i2cget", self._address, register), 16)
+        return int(_busybox("i2cget", *self._at, register), 16)
 
     def __setitem__(self, register, value):
-        _busybox("i2cset", self._address, register, value)
+        _busybox("i2cset", *self._at, register, value)
