@@ -48,11 +48,12 @@ class Bus:
         #: The bus as a port, for the chips on it.
         self.port: Port = _JobPort(self)
         self._name = name
-        self._queue: SimpleQueue[_Job | None] = SimpleQueue()
+        self._queue: SimpleQueue[_Job | threading.Event] = SimpleQueue()
         self._lock = threading.Lock()
         self._thread: threading.Thread | None = None
         self._thread_id: int | None = None
         self._users = 0
+        self._closing = False
         self._running: _Job | None = None
         self._last: tuple[Hashable, _Job | None] = (None, None)
 
@@ -79,10 +80,10 @@ class Bus:
             thread = None if self._users else self._thread
         if thread is None:
             return
-        self._queue.put(None)
+        self._queue.put(closed := threading.Event())
         if not self._hung():
             loop = asyncio.get_running_loop()
-            await loop.run_in_executor(None, thread.join, _JOIN_TIMEOUT)
+            await loop.run_in_executor(None, self._join, thread, closed)
 
     def run[T](
         self,
@@ -185,17 +186,29 @@ class Bus:
             job.overdue = True
         job.answer(None, BusTimeoutError())
 
+    def _join(self, thread: threading.Thread, closed: threading.Event) -> None:
+        # Time alone is no reason to give up: load can starve an idle thread.
+        while not closed.wait(_JOIN_TIMEOUT):
+            if self._running is not None or self._closing or not thread.is_alive():
+                return
+        if self._thread is not thread:  # else the bus has a new user
+            thread.join()
+
     def _serve(self) -> None:
         self._thread_id = threading.get_ident()
         while True:
-            if (job := self._queue.get()) is not None:
-                self._execute(job)
+            if isinstance(item := self._queue.get(), _Job):
+                self._execute(item)
                 continue
+            self._closing = True
             self._port.close()
+            self._closing = False
             with self._lock:
-                if not self._users:
+                if last := not self._users:
                     self._thread = None
-                    return
+            item.set()
+            if last:
+                return
 
     def _execute(self, job: _Job) -> None:
         with self._lock:
