@@ -300,6 +300,21 @@ async def test_two_entries_trade_buses_in_reconfigure(rig, host, caplog, sysfs):
     assert "already in use" not in caplog.text
 
 
+@pytest.mark.parametrize("agreed", [False, True])
+async def test_a_trade_lapses_if_the_other_entry_is_removed_meanwhile(rig, agreed):
+    big, small = await two_boards(rig)
+    result = await rig.begin_reconfigure(big.entry)
+    result = await rig.submit(await rig.submit(result, chip="lm3632a", bus="2"))
+    if agreed:
+        result = await rig.submit(result, trade=True)
+    await rig.hass.config_entries.async_remove(small.entry.entry_id)
+
+    result = await rig.answer(result, {"max_current_backlight": 5})
+
+    assert result["reason"] == "reconfigure_successful"
+    assert (big.entry.data["bus"], big.state("backlight")) == (rig.path(2), "on")
+
+
 async def test_no_trade_is_offered_that_leaves_the_other_no_place(rig):
     first = await rig.add("lm3533")
     await rig.add("lm3533", address=0x38)

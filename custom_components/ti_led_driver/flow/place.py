@@ -203,8 +203,10 @@ class PlaceSteps(ConfigFlow, ABC):
     ) -> ConfigFlowResult:
         """Offer to give this entry's bus to the entry that has the chosen one."""
         holder = await async_holder(self.hass, self._location, self._entry)
-        left = holder and await self._async_left_for(holder)
-        if not holder or not left or (user_input and not user_input[_TRADE]):
+        if holder is None:  # it has gone while the question was open
+            return await self.async_step_address(self._address_input)
+        left = await self._async_left_for(holder)
+        if left is None or (user_input and not user_input[_TRADE]):
             return self.async_abort(reason="already_configured")
         if user_input:
             self._trade = (holder, left)
