@@ -106,7 +106,12 @@ class Client:
         self, chip: str, address: str, **wiring: object
     ) -> dict[str, str]:
         """Go through the config flow, and return the new entity ids by key."""
-        wanted = {"chip": chip, "bus": "simulated", "address": address, **wiring}
+        wanted: dict[str, object] = {
+            "chip": chip,
+            "bus": "simulated",
+            "address": address,
+        }
+        wanted |= {"setup": "full", **wiring}
         asked: set[str] = set()
         step = await self.request("POST", FLOWS, json={"handler": DOMAIN})
         while step["type"] == "form" and not step["errors"]:
