@@ -3,6 +3,7 @@
 from typing import Any
 
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers.redact import async_redact_data
 
 from .coordinator import ChipConfigEntry
 
@@ -12,7 +13,7 @@ async def async_get_config_entry_diagnostics(
 ) -> dict[str, Any]:
     """Return the wiring, the registers, the counts and the last transfers."""
     report: dict[str, Any] = {
-        "entry": dict(entry.data),
+        "entry": async_redact_data(entry.data, {"serial"}),
         "state": entry.state.value,
         "reason": entry.reason,
     }
@@ -21,7 +22,7 @@ async def async_get_config_entry_diagnostics(
         return report
     chip, now = coordinator.chip, hass.loop.time()
     link = chip.link
-    # The bus's thread may be at work, so neither of its collections is iterated.
+    # The bus's thread may be at work, so its cache is not iterated.
     cached = chip.registers.held
     held = {r: cached[r] for r in chip.register_map.registers if r.writable}
     return report | {
@@ -43,14 +44,18 @@ async def async_get_config_entry_diagnostics(
             }
             for register, value in held.items()
         },
-        "transfers": [
-            {
-                "seconds_ago": round(now - transfer.time, 3),
-                "operation": transfer.operation,
-                "register": transfer.register,
-                "value": None if transfer.value is None else f"0x{transfer.value:02X}",
-                "error": transfer.error,
-            }
-            for transfer in link.recent.copy()
-        ],
+        **{
+            kind: [
+                {
+                    "seconds_ago": round(now - t.time, 3),
+                    "operation": t.operation,
+                    "register": t.register,
+                    "value": None if t.value is None else f"0x{t.value:02X}",
+                    "error": t.error,
+                }
+                for t in transfers
+            ]
+            # Polls soon push a write or an error out of the last transfers.
+            for kind, transfers in link.history().items()
+        },
     }

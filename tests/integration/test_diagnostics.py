@@ -104,3 +104,20 @@ async def test_the_debug_log_names_each_transfer(rig, caplog):
     assert len(lines) == len(board.adapter.log)
     assert "LM3532 0x38: write CONTROL_ENABLE (0x1D) = 0xF9" in lines
     assert lines[-1].endswith("failed: no_answer")
+
+
+async def test_polls_push_out_neither_the_last_writes_nor_the_errors(rig):
+    board = await rig.add("lm3532", **FULL["lm3532"])
+    board.chip.set("power", False)
+    await rig.advance(2)
+    board.chip.set("power", True)
+    await rig.advance(2)
+    await board.on("bank_a")
+    _, last = board.adapter.writes[-1]
+    await rig.advance(120)
+
+    report = await download(board)
+
+    assert {transfer["operation"] for transfer in report["transfers"]} == {"read"}
+    assert report["writes"][-1]["value"] == f"0x{last:02X}"
+    assert report["errors"][-1]["error"] == "no_answer"
