@@ -1,18 +1,24 @@
 """The `is_zone` condition."""
 
-from typing import override
+from typing import Unpack, override
 
 from homeassistant.const import CONF_OPTIONS, Platform
-from homeassistant.core import HomeAssistant, State
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.automation import DomainSpec
 from homeassistant.helpers.condition import (
     ENTITY_STATE_CONDITION_SCHEMA_ANY_ALL,
     Condition,
+    ConditionCheckParams,
     ConditionConfig,
     EntityStateConditionBase,
 )
+from homeassistant.helpers.target import (
+    TargetSelection,
+    async_extract_referenced_entity_ids,
+)
 import probatio
 
+from .const import ZONES
 from .zones import CONF_ZONES, ZONE_LIST, zone_sensors
 
 
@@ -34,15 +40,23 @@ class IsZoneCondition(EntityStateConditionBase):
         """Take the zones."""
         super().__init__(hass, config)
         self._states = set((config.options or {})[CONF_ZONES])
+        self._sensors = TargetSelection(config.target or {})
 
     @override
     def entity_filter(self, entities: set[str]) -> set[str]:
         return zone_sensors(self._hass, entities)
 
     @override
-    def _check_all_match_state(self, states: list[State]) -> bool:
-        # Unavailable sensors are left out, and "all of none" would pass.
-        return bool(states) and super()._check_all_match_state(states)
+    def _async_check(self, **kwargs: Unpack[ConditionCheckParams]) -> bool:
+        # Every condition implements this hook. Home Assistant's own leaves out
+        # unavailable sensors, and "all of none" would pass.
+        found = async_extract_referenced_entity_ids(
+            self._hass, self._sensors, expand_group=False
+        )
+        sensors = self.entity_filter(found.referenced | found.indirectly_referenced)
+        states = (self._hass.states.get(sensor) for sensor in sensors)
+        known = any(state and state.state in ZONES for state in states)
+        return known and super()._async_check(**kwargs)
 
 
 async def async_get_conditions(hass: HomeAssistant) -> dict[str, type[Condition]]:

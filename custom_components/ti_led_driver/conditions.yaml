@@ -1,3 +1,4 @@
+# The editor shows an option's label if it is drawn before its translation has loaded.
 is_zone:
   target:
     entity:
@@ -11,7 +12,12 @@ is_zone:
         select:
           translation_key: zone
           multiple: true
-          options: ["0", "1", "2", "3", "4"]
+          options:
+            - { value: "0", label: Zone 0 (darkest) }
+            - { value: "1", label: Zone 1 }
+            - { value: "2", label: Zone 2 }
+            - { value: "3", label: Zone 3 }
+            - { value: "4", label: Zone 4 (brightest) }
     behavior:
       required: true
       default: any

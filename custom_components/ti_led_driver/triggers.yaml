@@ -1,3 +1,4 @@
+# The editor shows an option's label if it is drawn before its translation has loaded.
 zone_changed:
   target:
     entity:
@@ -11,13 +12,21 @@ zone_changed:
       selector:
         select:
           translation_key: direction
-          options: [any, brighter, darker]
+          options:
+            - { value: any, label: Any change }
+            - { value: brighter, label: Only brighter }
+            - { value: darker, label: Only darker }
     zones:
       selector:
         select:
           translation_key: zone
           multiple: true
-          options: ["0", "1", "2", "3", "4"]
+          options:
+            - { value: "0", label: Zone 0 (darkest) }
+            - { value: "1", label: Zone 1 }
+            - { value: "2", label: Zone 2 }
+            - { value: "3", label: Zone 3 }
+            - { value: "4", label: Zone 4 (brightest) }
     for:
       selector:
         duration:

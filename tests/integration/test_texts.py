@@ -148,7 +148,14 @@ def test_options(explored):
         for item in described.values():
             for field in item["fields"].values():
                 if select := field["selector"].get("select"):
-                    options[select["translation_key"]].update(select["options"])
+                    key = select["translation_key"]
+                    for option in select["options"]:
+                        if isinstance(option, dict):
+                            words = TEXTS["selector"][key]["options"]
+                            assert option["label"] == words[option["value"]]
+                        options[key].add(
+                            option["value"] if isinstance(option, dict) else option
+                        )
 
     options["board"] = set(TEXTS["selector"]["board"]["options"])  # see quick set-up
     assert {k: set(v["options"]) for k, v in TEXTS["selector"].items()} == options
