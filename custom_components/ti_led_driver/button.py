@@ -9,15 +9,18 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import ChipConfigEntry
 from .driver import Command
-from .entity import OfferEntity, add_offers
+from .entity import BY_NAME_ONLY, OfferEntity, add_offers
 
 # The bus's worker keeps commands in order.
 PARALLEL_UPDATES = 0
 
 DESCRIPTIONS = (
     ButtonEntityDescription(key="self_test", entity_category=EntityCategory.DIAGNOSTIC),
-    ButtonEntityDescription(key="als_restart", entity_category=EntityCategory.CONFIG),
 )
+
+
+def _command(kind: str) -> ButtonEntityDescription:
+    return ButtonEntityDescription(key=kind, entity_category=BY_NAME_ONLY)
 
 
 async def async_setup_entry(
@@ -26,7 +29,14 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the buttons."""
-    add_offers(entry, async_add_entities, Platform.BUTTON, ChipButton, DESCRIPTIONS)
+    add_offers(
+        entry,
+        async_add_entities,
+        Platform.BUTTON,
+        ChipButton,
+        DESCRIPTIONS,
+        otherwise=_command,
+    )
 
 
 class ChipButton(OfferEntity[Command], ButtonEntity):
@@ -35,3 +45,4 @@ class ChipButton(OfferEntity[Command], ButtonEntity):
     @override
     async def async_press(self) -> None:
         await self.coordinator.async_command(self.offer.run, alone=True)
+        self.coordinator.async_show_everything()

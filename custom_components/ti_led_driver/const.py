@@ -32,4 +32,3 @@ FAULTS: Final = (
     *("flash_ocp", "flash_ovp", "fled_short", "fout_short", "vinm"),
     *("lcm_ovp", "vneg_ovp", "vneg_short", "vpos_short"),
 )
-TESTED_SINKS: Final = ("hvled1", "hvled2", *(f"lvled{n}" for n in range(1, 6)))

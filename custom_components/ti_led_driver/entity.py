@@ -1,18 +1,28 @@
 """Turns offers into entities."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any, override
 
-from homeassistant.const import Platform
+from homeassistant.const import EntityCategory, Platform
 from homeassistant.core import callback
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
+from .const import CONF_SETUP, DOMAIN, QUICK
 from .coordinator import ChipConfigEntry
+from .device_page import kinds_on_the_page
 from .driver import Command, Control, Flag, Offer, OneOf, Output, Reading, Span, YesNo
+from .naming import async_register_device, name_of_lights
 from .source import Source
+from .voice import async_withdraw
+
+#: Commands for an area, floor or device pass over an entity that has a category, and
+#: so do voice assistants.
+BY_NAME_ONLY = EntityCategory.CONFIG
 
 _PLATFORMS: dict[type, Platform] = {
     Command: Platform.BUTTON,
@@ -36,10 +46,6 @@ def unique_id_of(entry: ChipConfigEntry, offer: Offer | Output) -> str:
     return f"{entry.entry_id}_{offer.name.key}"
 
 
-def _letters(banks: Iterable[str]) -> str:
-    return "+".join(bank.removeprefix("bank_").upper() for bank in banks)
-
-
 class OfferEntity[O: Offer | Output](CoordinatorEntity[Source]):
     """An entity for one offer. Its description's key is the offer's kind."""
 
@@ -55,35 +61,48 @@ class OfferEntity[O: Offer | Output](CoordinatorEntity[Source]):
         name = offer.name
         self._key = name.key
         self._attr_unique_id = unique_id_of(source.config_entry, offer)
-        self._attr_device_info = source.device_info
         self._shown: tuple[bool, Any] | None = None
+        self._newly_by_name = False
 
         key = description.translation_key or name.kind
         words = dict(description.translation_placeholders or {})
         if name.number is not None:
             words["zone"] = str(name.number)
-        if name.owner is None:
-            pass
-        elif name.owner.startswith(("bank_", "mapper_")):
-            # A mapper's name lists the banks that share it.
-            shared_by = offer.shared_by if isinstance(offer, Offer) else ()
-            key += "_bank"
-            words["bank"] = _letters(shared_by or [name.owner])
-        elif description.translation_key:
+        if name.owner is not None and description.translation_key:
             words["pin"] = name.owner.upper()
-        else:
-            key += f"_{name.owner}"
+        elif name.owner is not None:
+            shared_by = offer.shared_by if isinstance(offer, Offer) else ()
+            key += "_light"
+            words["light"] = name_of_lights(
+                source.hass, source.config_entry, shared_by or [name.owner]
+            )
         self._attr_translation_key = key
         self._attr_translation_placeholders = words
 
     @property
     def current(self) -> Any:
         """The offer's value."""
-        return self.coordinator.data[self._key]
+        return self.coordinator.shown[self._key]
+
+    @override
+    async def async_prepare_to_add_to_hass(self) -> None:
+        await super().async_prepare_to_add_to_hass()
+        if self.entity_category is not BY_NAME_ONLY:
+            return
+        registry, domain = er.async_get(self.hass), platform_of(self.offer)
+        entity_id = registry.async_get_entity_id(domain, DOMAIN, str(self.unique_id))
+        if entity_id is None:
+            # A part that is fitted again gets its old options back once it is added.
+            self._newly_by_name = True
+        elif (known := registry.entities[entity_id]).entity_category is None:
+            async_withdraw(self.hass, known)
 
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
+        if self._newly_by_name and self.registry_entry:
+            self._newly_by_name = False
+            async_withdraw(self.hass, self.registry_entry)
         self._shown = (self.available, self.current)
 
     @callback
@@ -110,12 +129,28 @@ def add_offers(
     platform: Platform,
     entity: Callable[[Source, Any, Any], OfferEntity[Any]],
     descriptions: Iterable[EntityDescription],
+    *,
+    otherwise: Callable[[str], EntityDescription],
 ) -> None:
-    """Add an entity for each of a platform's offers."""
+    """Add an entity for each of a platform's offers.
+
+    `otherwise` describes a kind that is not among the descriptions.
+    """
     by_kind = {description.key: description for description in descriptions}
-    add_entities(
-        entity(source, offer, by_kind[offer.name.kind])
-        for source in entry.runtime_data.sources
-        for offer in source.offers
-        if platform_of(offer) is platform
-    )
+    chip = entry.runtime_data
+    device = async_register_device(chip.hass, entry, simulated=chip.location.simulated)
+    offers = [(source, offer) for source in chip.sources for offer in source.offers]
+    quick = entry.data.get(CONF_SETUP) == QUICK
+    page = kinds_on_the_page([offer for _, offer in offers])
+    entities = []
+    for source, offer in offers:
+        if platform_of(offer) is platform:
+            kind = offer.name.kind
+            description = by_kind.get(kind) or otherwise(kind)
+            if quick and kind not in page:
+                description = replace(
+                    description, entity_registry_enabled_default=False
+                )
+            entities.append(added := entity(source, offer, description))
+            added.device_info = device
+    add_entities(entities)

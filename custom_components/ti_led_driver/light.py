@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+import logging
 from typing import Any, override
 
 from homeassistant.components.light import (
@@ -21,18 +22,20 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import ChipConfigEntry
 from .driver import LightState, Output
-from .entity import OfferEntity, add_offers
+from .entity import BY_NAME_ONLY, OfferEntity, add_offers
+from .flash_requests import FlashRequests
+from .naming import entity_name, given_name, plain_name
 from .source import Source
+
+_LOGGER = logging.getLogger(__package__)
 
 # The bus's worker keeps commands in order.
 PARALLEL_UPDATES = 0
 
+# Any other light is an ordinary one, which a command for its room may reach.
 DESCRIPTIONS = tuple(
-    LightEntityDescription(key=key)
-    for key in (
-        *(f"bank_{letter}" for letter in "abcdef"),
-        *("backlight", "indicator", "main", "rgb", "sub", "torch"),
-    )
+    LightEntityDescription(key=key, entity_category=BY_NAME_ONLY)
+    for key in ("indicator", "torch")
 )
 
 _ARGUMENTS = {
@@ -50,7 +53,14 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the lights."""
-    add_offers(entry, async_add_entities, Platform.LIGHT, ChipLight, DESCRIPTIONS)
+    add_offers(
+        entry,
+        async_add_entities,
+        Platform.LIGHT,
+        ChipLight,
+        DESCRIPTIONS,
+        otherwise=lambda kind: LightEntityDescription(key=kind),
+    )
 
 
 class ChipLight(OfferEntity[Output], LightEntity):
@@ -61,6 +71,11 @@ class ChipLight(OfferEntity[Output], LightEntity):
     ) -> None:
         """Take the abilities from the output."""
         super().__init__(source, offer, description)
+        if name := given_name(source.config_entry, offer.key):
+            self._attr_name = name
+        elif not entity_name(source.hass, Platform.LIGHT, offer.key):
+            self._attr_name = plain_name(offer.key)
+        self._flash_requests = FlashRequests(self)
         mode, features = ColorMode.ONOFF, LightEntityFeature(0)
         if offer.dimmable:
             mode = ColorMode.RGB if offer.colored else ColorMode.BRIGHTNESS
@@ -100,7 +115,16 @@ class ChipLight(OfferEntity[Output], LightEntity):
         return self._target.effect
 
     @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        if not self.offer.can_blink:
+            self.async_on_remove(self._flash_requests.async_listen())
+
+    @override
     async def async_turn_on(self, **kwargs: Any) -> None:
+        if self._flash_requests.has(self._context):
+            _LOGGER.warning("%s cannot blink, and is left as it is", self.entity_id)
+            return
         await self.coordinator.async_command(
             _command(self.offer.turn_on, kwargs), light=True
         )

@@ -55,25 +55,13 @@ def _setting(
 
 DESCRIPTIONS = (
     _setting("als_down_delay", rare=True),
-    _setting("flash_current"),
-    _setting("flash_timeout"),
-    _setting("full_scale"),
     _setting("pattern_scale", NumberMode.SLIDER, rare=True),
-    _setting("transition"),
-    _setting("vneg_voltage"),
-    _setting("vpos_voltage"),
-    _setting("zone_boundary"),
     _setting("zone_hysteresis", rare=True),
-    _setting("zone_target"),
+    _setting("sim_ambient_light", unit=LIGHT_LUX),
     _setting("sim_input_voltage", unit=UnitOfElectricPotential.VOLT),
     _setting("sim_pwm_duty", NumberMode.SLIDER, unit=PERCENTAGE),
     _setting("sim_pwm1_duty", NumberMode.SLIDER, unit=PERCENTAGE),
     _setting("sim_pwm2_duty", NumberMode.SLIDER, unit=PERCENTAGE),
-    NumberEntityDescription(
-        key="sim_ambient_light",
-        mode=NumberMode.BOX,
-        native_unit_of_measurement=LIGHT_LUX,
-    ),
 )
 
 
@@ -83,7 +71,14 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the numbers."""
-    add_offers(entry, async_add_entities, Platform.NUMBER, ChipNumber, DESCRIPTIONS)
+    add_offers(
+        entry,
+        async_add_entities,
+        Platform.NUMBER,
+        ChipNumber,
+        DESCRIPTIONS,
+        otherwise=_setting,
+    )
 
 
 class ChipNumber(ControlEntity, NumberEntity):

@@ -14,22 +14,16 @@ from .entity import ControlEntity, add_offers
 # The bus's worker keeps commands in order.
 PARALLEL_UPDATES = 0
 
-DESCRIPTIONS = tuple(
-    SelectEntityDescription(
+
+def _setting(key: str, *, rare: bool = False) -> SelectEntityDescription:
+    return SelectEntityDescription(
         key=key,
         entity_category=EntityCategory.CONFIG,
-        entity_registry_enabled_default=common,
+        entity_registry_enabled_default=not rare,
     )
-    for key, common in {
-        "als_algorithm": True,
-        "als_averaging": True,
-        "auto_brightness_speed": True,
-        "curve": True,
-        "highest_zone": True,
-        "lowest_zone": True,
-        "pattern_algorithm": False,
-    }.items()
-)
+
+
+DESCRIPTIONS = (_setting("pattern_algorithm", rare=True),)
 
 
 async def async_setup_entry(
@@ -38,7 +32,14 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the selects."""
-    add_offers(entry, async_add_entities, Platform.SELECT, ChipSelect, DESCRIPTIONS)
+    add_offers(
+        entry,
+        async_add_entities,
+        Platform.SELECT,
+        ChipSelect,
+        DESCRIPTIONS,
+        otherwise=_setting,
+    )
 
 
 class ChipSelect(ControlEntity, SelectEntity):

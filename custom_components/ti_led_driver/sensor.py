@@ -71,13 +71,24 @@ DESCRIPTIONS = (
 )
 
 
+def _reading(kind: str) -> SensorEntityDescription:
+    return SensorEntityDescription(key=kind, entity_category=EntityCategory.DIAGNOSTIC)
+
+
 async def async_setup_entry(
     hass: HomeAssistant,
     entry: ChipConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the sensors."""
-    add_offers(entry, async_add_entities, Platform.SENSOR, ChipSensor, DESCRIPTIONS)
+    add_offers(
+        entry,
+        async_add_entities,
+        Platform.SENSOR,
+        ChipSensor,
+        DESCRIPTIONS,
+        otherwise=_reading,
+    )
 
 
 class ChipSensor(OfferEntity[Reading], SensorEntity):

@@ -1,20 +1,22 @@
 """What entities draw on: offers, their values, and a way to run commands."""
 
 from abc import ABC, abstractmethod
+import asyncio
 from collections.abc import Callable, Mapping, Sequence
 from datetime import timedelta
 import logging
-from typing import Any
+from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
-from homeassistant.helpers.device_registry import DeviceInfo
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
+from .budget import Budget
 from .buses import Location
-from .const import DOMAIN
+from .const import DOMAIN, ZONE_KEY
 from .driver import DriverError, Offer, Output, RefusedError
+from .faults import summary
 
 _LOGGER = logging.getLogger(__package__)
 
@@ -40,15 +42,53 @@ class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
             update_interval=timedelta(seconds=seconds),
             always_update=False,
         )
-        self.offers = offers
+        self.offers = [*offers, *summary(offers)]
         self.location = Location.of(entry.data)
-        model = self.location.chip.upper()
-        self.device_info = DeviceInfo(
-            identifiers={(DOMAIN, entry.entry_id)},
-            manufacturer="Texas Instruments",
-            model=model,
-            name=f"Simulated {model}" if self.location.simulated else model,
-        )
+        self._budget: Budget | None = None
+        self._shown: Mapping[str, Any] | None = None
+        self._look_again: asyncio.TimerHandle | None = None
+        self._missed = self._stopped = False
+
+    @property
+    def shown(self) -> Mapping[str, Any]:
+        """The data, but for the changes that the recorder's budget holds back."""
+        if self._shown is None:
+            if ZONE_KEY not in self.data:
+                return self.data
+            self._budget, self._shown = Budget(self.offers, self.data), self.data
+        return self._shown
+
+    @callback
+    @override
+    def async_update_listeners(self) -> None:
+        self._stop_looking()
+        if self._budget is not None:
+            now = self.hass.loop.time()
+            self._shown = self._budget.shown(self.data, now, everything=self._missed)
+            # Every entity is written anyway when the chip answers again.
+            self._missed = not self.last_update_success
+            if (due := self._budget.due(now)) is not None and not self._stopped:
+                self._look_again = self.hass.loop.call_at(
+                    due, self.async_update_listeners
+                )
+        super().async_update_listeners()
+
+    @callback
+    def async_show_everything(self) -> None:
+        """Hold nothing back, after a command that leaves no trace in the data."""
+        self._missed = True
+        self.async_update_listeners()
+
+    @override
+    async def async_shutdown(self) -> None:
+        self._stop_looking()
+        self._stopped = True
+        await super().async_shutdown()
+
+    def _stop_looking(self) -> None:
+        if self._look_again is not None:
+            self._look_again.cancel()
+            self._look_again = None
 
     @abstractmethod
     async def async_command[T](

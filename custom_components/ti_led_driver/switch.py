@@ -1,5 +1,6 @@
 """Supplies, the flash, pins and settings that are on or off."""
 
+import re
 from typing import Any, override
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
@@ -7,54 +8,34 @@ from homeassistant.const import EntityCategory, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .const import FAULTS, TESTED_SINKS
+from .const import FAULTS
 from .coordinator import ChipConfigEntry
-from .entity import ControlEntity, add_offers
+from .entity import BY_NAME_ONLY, ControlEntity, add_offers
 
 # The bus's worker keeps commands in order.
 PARALLEL_UPDATES = 0
 
-_DAILY = (
-    "auto_brightness",
-    "flash",
-    "gpio",
-    "hwen_pin",
-    "lcd_bias",
-    "oled_supply",
-    "vneg",
-    "vpos",
-)
-_SIMULATED_PINS = ("gpio", "hwen", "lcm_en1", "lcm_en2", "strobe", "tx")
-
 DESCRIPTIONS = (
-    *(SwitchEntityDescription(key=key) for key in _DAILY),
-    SwitchEntityDescription(
-        key="pattern_scaling", entity_category=EntityCategory.CONFIG
-    ),
     SwitchEntityDescription(
         key="als_fast_start",
         entity_category=EntityCategory.CONFIG,
         entity_registry_enabled_default=False,
     ),
-    *(
-        SwitchEntityDescription(key=f"sim_{key}", entity_category=EntityCategory.CONFIG)
-        for key in ("power", "overheated", *FAULTS)
-    ),
-    *(
-        SwitchEntityDescription(
-            key=f"sim_{pin}_{what}",
-            translation_key=f"sim_{what}",
-            translation_placeholders={"pin": pin.upper()},
-            entity_category=EntityCategory.CONFIG,
-        )
-        for what, pins in (
-            ("pin", _SIMULATED_PINS),
-            ("open", TESTED_SINKS),
-            ("short", TESTED_SINKS),
-        )
-        for pin in pins
-    ),
 )
+
+
+def _switch(kind: str) -> SwitchEntityDescription:
+    """Describe a switch. None is for a room: they fire, supply or change a mode."""
+    # One name, with the pin in it, serves each thing that the simulator does to pins.
+    match = re.fullmatch(r"sim_(\w+)_(pin|open|short)", kind)
+    if match is None or kind.removeprefix("sim_") in FAULTS:
+        return SwitchEntityDescription(key=kind, entity_category=BY_NAME_ONLY)
+    return SwitchEntityDescription(
+        key=kind,
+        translation_key=f"sim_{match[2]}",
+        translation_placeholders={"pin": match[1].upper()},
+        entity_category=BY_NAME_ONLY,
+    )
 
 
 async def async_setup_entry(
@@ -63,7 +44,14 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the switches."""
-    add_offers(entry, async_add_entities, Platform.SWITCH, ChipSwitch, DESCRIPTIONS)
+    add_offers(
+        entry,
+        async_add_entities,
+        Platform.SWITCH,
+        ChipSwitch,
+        DESCRIPTIONS,
+        otherwise=_switch,
+    )
 
 
 class ChipSwitch(ControlEntity, SwitchEntity):

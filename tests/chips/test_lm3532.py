@@ -148,7 +148,6 @@ async def test_the_device_page_has_daily_controls_first(rig):
         "als_zone",
         "illuminance",
         *(f"bank_{letter}" for letter in "abc"),
-        *(f"auto_brightness_bank_{letter}" for letter in "abc"),
     }
     assert entries["current_bank_a"].entity_category is EntityCategory.DIAGNOSTIC
     assert entries["full_scale_bank_a"].entity_category is EntityCategory.CONFIG

@@ -11,8 +11,12 @@ from tests.fake_linux import os_error
 from .common import after_a_poll, keys, lit, near, probe, shine
 
 
+def single_results(board):
+    return keys(board, "binary_sensor") - {"problem"}
+
+
 def results(board, state):
-    return {key for key in keys(board, "binary_sensor") if board.state(key) == state}
+    return {key for key in single_results(board) if board.state(key) == state}
 
 
 async def press(board):
@@ -22,7 +26,7 @@ async def press(board):
 @pytest.mark.parametrize("second_string", ["bank_b", "bank_a"])
 async def test_each_fault_is_found_on_its_sink(rig, second_string):
     board = await rig.add("lm3533", hvled2=second_string)
-    sensors = keys(board, "binary_sensor")
+    sensors = single_results(board)
     assert len(sensors) == 14
     assert results(board, "unknown") == sensors
     for fault in sorted(sensors):
@@ -48,7 +52,7 @@ async def test_only_wired_sinks_are_driven_and_within_their_limits(rig):
         {"hvled1": 0, "hvled2": 20.2, "lvled1": 0, "lvled2": 5, "lvled3": 20.2}
         | {"lvled4": 9.8, "lvled5": 9.8}
     )
-    assert len(results(board, "off")) == len(keys(board, "binary_sensor")) == 10
+    assert len(results(board, "off")) == len(single_results(board)) == 10
 
 
 @pytest.mark.parametrize(

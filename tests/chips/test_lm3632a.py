@@ -13,14 +13,15 @@ FAULTS = {
 
 
 def raised(board):
-    return {key for key in keys(board, "binary_sensor") if board.state(key) == "on"}
+    flags = keys(board, "binary_sensor") - {"problem"}
+    return {key for key in flags if board.state(key) == "on"}
 
 
 async def test_parts_that_are_not_fitted_have_no_entities(rig):
     board = await rig.add("lm3632a")
     assert set(board.entity_ids()) == {
         *("backlight", "curve_backlight", "current_backlight", "transition_backlight"),
-        *("bl_ovp", "bl_ocp", "tsd"),
+        *("bl_ovp", "bl_ocp", "tsd", "problem"),
     }
 
 
@@ -86,7 +87,7 @@ async def test_boost_and_pwm_wiring(rig, wiring, registers, share):
 
 async def test_each_of_the_14_flags_shows_for_at_least_10_s(rig):
     board = await rig.add("lm3632a", **EVERYTHING)
-    assert keys(board, "binary_sensor") == FAULTS | NOT_FAULTS
+    assert keys(board, "binary_sensor") == FAULTS | NOT_FAULTS | {"problem"}
     await rig.advance(2)
     for flag in sorted(FAULTS | NOT_FAULTS):
         kind = "problem" if flag in FAULTS else None

@@ -1,7 +1,9 @@
 """Wirings and checks that several of these tests share."""
 
-from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers import entity_registry as er, intent, issue_registry as ir
+from homeassistant.setup import async_setup_component
 import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from tests.checks import TEXTS
 from tests.rig import DOMAIN, Board
@@ -69,3 +71,42 @@ def leaves(node, path=()):
             yield from leaves(child, (*path, key))
     else:
         yield path, node
+
+
+def device_of(board):
+    entity_id, *_ = board.entity_ids().values()
+    return er.async_get(board.rig.hass).async_get(entity_id).device_id
+
+
+async def call(rig, action, context=None, **data):
+    """Call any action, and let the fastest ramp finish."""
+    await rig.hass.services.async_call(
+        *action.split("."), data, blocking=True, context=context
+    )
+    await rig.advance(0.005)
+
+
+async def with_voice(rig):
+    for component in ("homeassistant", "light", "intent"):
+        assert await async_setup_component(rig.hass, component, {})
+
+
+async def say(rig, kind, **slots):
+    """Hand Assist's intent to Home Assistant, as a recognised sentence does."""
+    slots = {name: {"value": value} for name, value in slots.items()}
+    response = await intent.async_handle(
+        rig.hass, "test", kind, slots, assistant="conversation"
+    )
+    assert not response.failed_results
+    await rig.advance(0.005)
+
+
+async def add_light_group(rig, *members):
+    options = {"group_type": "light", "name": "Group", "entities": list(members)}
+    entry = MockConfigEntry(
+        domain="group", title="Group", options=options | {"hide_members": False}
+    )
+    entry.add_to_hass(rig.hass)
+    assert await rig.hass.config_entries.async_setup(entry.entry_id)
+    await rig.settle()
+    return "light.group"

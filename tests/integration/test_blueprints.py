@@ -292,3 +292,24 @@ async def test_a_failed_self_test_is_notified_by_any_action(rig):
     await rig.advance(2)
 
     assert [call.data["message"] for call in calls] == ["LM3533 HVLED2 open"]
+
+
+async def test_problem_tells_of_each_new_fault_once(rig):
+    board = await rig.add("lm3632a")
+    await board.on("backlight")
+    calls = async_mock_service(rig.hass, "test", "notify")
+    await use(
+        rig,
+        "notify_on_fault",
+        faults=[board.entity_id("problem")],
+        notify=[{"action": "test.notify", "data": {"message": "{{ fault }}"}}],
+    )
+
+    for fault, there in (("bl_ocp", True), ("bl_ovp", True), ("bl_ocp", False)):
+        board.chip.set(fault, there)
+        await rig.advance(15)
+
+    assert [call.data["message"] for call in calls] == [
+        "LM3632A Problem: Backlight overcurrent",
+        "LM3632A Problem: Backlight overvoltage",
+    ]

@@ -136,7 +136,7 @@ async def test_set_zones_and_calibrate(all_entities, rig):
         for value in (-1, 1e6, None, *NO_NUMBERS):
             with refused(board, "out_of_range"):
                 await call(**good | {name: [*values[:-1], value]})
-        for wrong in (values[1:], [*values, 99], [], None, "", 5, "1; 2; 3; 4"):
+        for wrong in (values[1:], [*values, 99], [], None, "", 5, "1; 2; 3"):
             with refused(board, "wrong_count"):
                 await call(**good | {name: wrong})
     with refused(board, "nothing_to_set"):

@@ -17,15 +17,11 @@ from pytest_homeassistant_custom_component.common import async_mock_service
 
 from tests.rig import DOMAIN
 
-from .common import AMBIENT_CHIPS, add_zoned, to_zone
+from .common import AMBIENT_CHIPS, add_zoned, device_of, to_zone
 
 
 def sensor_of(board):
     return {"entity_id": board.entity_id("als_zone")}
-
-
-def device_of(board):
-    return er.async_get(board.rig.hass).async_get(board.entity_id("als_zone")).device_id
 
 
 async def automate(rig, automations):

@@ -9,6 +9,7 @@ blueprint:
   input:
     faults:
       name: Faults to watch
+      description: A chip's "Problem" stands for all of its faults.
       selector:
         entity:
           multiple: true
@@ -35,12 +36,30 @@ mode: queued
 max: 50
 
 variables:
-  fault: "{{ trigger.to_state.name if trigger.to_state is defined else 'Test' }}"
+  # "Problem" lists its faults, and stays on when a second one comes.
+  new_faults: >-
+    {% if trigger.to_state is defined and trigger.to_state %}
+      {% set old = trigger.from_state.attributes if trigger.from_state else {} %}
+      {{ trigger.to_state.attributes.get("fault_names", [])
+         | reject("in", old.get("fault_names", [])) | list }}
+    {% else %}
+      {{ [] }}
+    {% endif %}
+  fault: >-
+    {% if trigger.to_state is defined and trigger.to_state %}
+      {{ trigger.to_state.name }}{{ ": " ~ new_faults | join(", ") if new_faults else "" }}
+    {% else %}
+      Test
+    {% endif %}
 
 triggers:
-  # Also from unknown and unavailable: a fault may be there from the start.
   - trigger: state
     entity_id: !input faults
-    to: "on"
+
+# Also from unknown and unavailable: a fault may be there from the start.
+conditions: >-
+  {{ trigger.to_state is not none and trigger.to_state.state == "on"
+     and (new_faults != [] or not trigger.from_state
+          or trigger.from_state.state != "on") }}
 
 actions: !input notify
