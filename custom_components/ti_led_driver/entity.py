@@ -152,5 +152,5 @@ def add_offers(
                     description, entity_registry_enabled_default=False
                 )
             entities.append(added := entity(source, offer, description))
-            added.device_info = device
+            added.device_entry = device
     add_entities(entities)

@@ -47,17 +47,16 @@ def name_of_lights(hass: HomeAssistant, entry: ConfigEntry, keys: Iterable[str])
 @callback
 def async_register_device(
     hass: HomeAssistant, entry: ConfigEntry, *, simulated: bool
-) -> dr.DeviceInfo:
+) -> dr.DeviceEntry:
     """Register the device at once, so that the next chip of its model sees its name."""
     model = entry.data[CONF_CHIP].upper()
-    info = dr.DeviceInfo(
+    return dr.async_get(hass).async_get_or_create(
+        config_entry_id=entry.entry_id,
         identifiers={(DOMAIN, entry.entry_id)},
         manufacturer="Texas Instruments",
         model=model,
         name=_device_name(hass, entry, f"Simulated {model}" if simulated else model),
     )
-    dr.async_get(hass).async_get_or_create(config_entry_id=entry.entry_id, **info)
-    return info
 
 
 def _device_name(hass: HomeAssistant, entry: ConfigEntry, base: str) -> str:
