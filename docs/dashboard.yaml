@@ -45,7 +45,7 @@ views:
             name: Illuminance
           - type: entities
             entities:
-              - entity: number.simulated_lm3532_simulator_ambient_light
+              - entity: number.simulated_lm3532_simulator_light
                 name: Simulated light
           - type: history-graph
             hours_to_show: 0.05
@@ -148,6 +148,12 @@ views:
             name: Torch
             features:
               - type: light-brightness
+            features_position: inline
+          - type: tile
+            entity: input_boolean.motion
+            name: Motion (wakes it)
+            features:
+              - type: toggle
             features_position: inline
           - type: heading
             heading: LCD bias
@@ -287,7 +293,7 @@ views:
                 name: ILED3
           - type: entities
             entities:
-              - entity: number.simulated_lm3532_simulator_ambient_light
+              - entity: number.simulated_lm3532_simulator_light
                 name: Ambient light
               - entity: switch.simulated_lm3532_simulator_power
                 name: Power
@@ -318,7 +324,7 @@ views:
                 name: D1B
           - type: entities
             entities:
-              - entity: number.simulated_lm3535_simulator_ambient_light
+              - entity: number.simulated_lm3535_simulator_light
                 name: Ambient light
               - entity: switch.simulated_lm3535_simulator_power
                 name: Power
@@ -368,7 +374,7 @@ views:
                 name: LVLED5
           - type: entities
             entities:
-              - entity: number.simulated_lm3533_simulator_ambient_light
+              - entity: number.simulated_lm3533_simulator_light
                 name: Ambient light
               - entity: switch.simulated_lm3533_simulator_power
                 name: Power

@@ -2,7 +2,9 @@
 
 import asyncio
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
+import shutil
 import signal
 import sys
 from tempfile import TemporaryDirectory
@@ -47,12 +49,50 @@ LIGHTS: dict[str, dict[str, dict[str, Any]]] = {
 }
 
 
+def say(text: str) -> None:
+    """Show progress. The standard output is kept for the address."""
+    print(text, file=sys.stderr, flush=True)
+
+
+async def show_progress() -> None:
+    """Speak up while Home Assistant starts: its first run compiles for a minute."""
+    for seconds in count(10, 10):
+        await asyncio.sleep(10)
+        say(f"    still working ({seconds} s)")
+
+
+async def automate_panel(client: Client, panel: dict[str, str]) -> None:
+    """Let a toggle stand in for a motion sensor, and have it wake a panel."""
+    toggle = await client.command(
+        "input_boolean/create", name="Motion", icon="mdi:motion-sensor"
+    )
+    motion = f"input_boolean.{toggle['id']}"
+    inputs = {
+        "motion_sensors": [motion],
+        "backlight": panel["backlight"],
+        "lcd_bias": panel["lcd_bias"],
+        "dim_after": {"seconds": 5},
+        "off_after": {"seconds": 20},
+    }
+    blueprint = {"path": f"{DOMAIN}/panel_wakes_on_motion.yaml", "input": inputs}
+    await client.request(
+        "POST",
+        "/api/config/automation/config/panel",
+        json={"alias": "Panel wakes on motion", "use_blueprint": blueprint},
+    )
+    await client.command("call_service", domain="automation", service="reload")
+    await client.call("turn_on", motion)
+
+
 async def furnish(client: Client) -> None:
-    """Add the chips and the dashboard."""
+    """Add the chips, an automation and the dashboard."""
     for chip, answers in CHIPS.items():
+        say(f"==> Adding a simulated {chip.upper()}")
         entities = await client.add_simulated_chip(chip, **answers)
         for key, how in LIGHTS[chip].items():
             await client.call("turn_on", entities[key], **how)
+        if "lcd_bias" in entities:
+            await automate_panel(client, entities)
     await client.command(
         "lovelace/dashboards/create",
         url_path=DASHBOARD,
@@ -83,8 +123,10 @@ async def serve(server: Server) -> int:
         furnished = False
         status = RESTART_EXIT_CODE
         while status == RESTART_EXIT_CODE:
-            print("==> Starting Home Assistant", file=sys.stderr)
+            say("==> Starting Home Assistant")
+            progress = asyncio.create_task(show_progress())
             async with server.run() as client:
+                progress.cancel()
                 if not furnished:
                     await furnish(client)
                     furnished = True
@@ -104,6 +146,7 @@ def main(port: int) -> int | str:
         (config / "custom_components" / DOMAIN).symlink_to(
             ROOT / "custom_components" / DOMAIN
         )
+        shutil.copytree(ROOT / "blueprints", config / "blueprints")
         try:
             return asyncio.run(serve(Server(Path(sys.prefix), config, port)))
         except (ApiError, ServerError) as error:

@@ -15,7 +15,7 @@ blueprint:
         entity:
           multiple: true
           filter:
-            domain: binary_sensor
+            domain: [binary_sensor, input_boolean]
     backlight:
       name: Backlight
       selector:
