@@ -19,6 +19,31 @@ _VISIBLE_TEXTS = """() => {
     return texts;
 }"""
 
+# A text is cut off if it reaches past a box around it that hides what overflows.
+_CUT_OFF = """(root) => {
+    const cut = [];
+    const above = (node) => node.assignedSlot ?? node.parentElement ?? node.parentNode.host;
+    const visit = (node) => {
+        if (node.nodeType === Node.TEXT_NODE && node.data.trim()) {
+            const range = document.createRange();
+            range.selectNode(node);
+            const text = range.getBoundingClientRect();
+            for (let box = above(node); text.width && box !== root; box = above(box)) {
+                const hides = /hidden|clip/.test(getComputedStyle(box).overflowX);
+                const {right, width} = box.getBoundingClientRect();
+                if (hides && width > 1 && text.right > right + 0.5) {
+                    cut.push(node.data.trim());
+                    break;
+                }
+            }
+        }
+        if (node.shadowRoot) visit(node.shadowRoot);
+        node.childNodes.forEach(visit);
+    };
+    visit(root);
+    return cut;
+}"""
+
 # Where a translation is missing, the frontend shows the key's path or its last part.
 _RAW = re.compile(
     r"\b(component|ui)\.[a-z_]+\.|[a-z0-9]_[a-z0-9]|\{\w+\}|Translation.error"
@@ -26,6 +51,8 @@ _RAW = re.compile(
 )
 # The bus field shows its value, as it would a typed one. The other is the frontend's.
 _WORDS = {"simulated", "optional"}
+# A known board names a repository.
+_SOURCE = re.compile(r"\w/\w*_kernel")
 
 
 class Screen:
@@ -50,10 +77,19 @@ class Screen:
             has=self.page.get_by_text(name, exact=True)
         )
 
+    def cut_off(self, parts):
+        """Return the texts in some parts of the page that do not fit."""
+        assert parts.count()
+        return [text for part in parts.all() for text in part.evaluate(_CUT_OFF)]
+
     def raw_keys(self):
         texts = self.page.evaluate(_VISIBLE_TEXTS)
-        assert len(texts) > 10
-        return [text for text in texts if _RAW.search(text) and text not in _WORDS]
+        assert len(texts) > 5
+        return [
+            text
+            for text in texts
+            if _RAW.search(text) and text not in _WORDS and not _SOURCE.search(text)
+        ]
 
     def check(self, name, part=None):
         """Take a screenshot, and fail on a raw translation key or a broken card."""

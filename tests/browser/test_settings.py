@@ -1,68 +1,153 @@
-"""The config flow and the device pages."""
+"""Set-up, Configure and the device pages, on a desktop and on a phone."""
 
 from playwright.sync_api import expect
 import pytest
 
+from .dialog import Dialog
+
 CHIPS = ["LM3528", "LM3532", "LM3533", "LM3535", "LM3632A"]
+SIZES = {"desktop": (1440, 900), "phone": (390, 844)}
+INTEGRATION = "/config/integrations/integration/ti_led_driver"
+# The one place on the simulated bus that the demo leaves free.
+SPARE = "LM3533 at 0x38"
 
 
-class Flow:
-    """The config flow's dialog."""
-
-    def __init__(self, screen):
-        self.page = screen.page
-        self.dialog = screen.page.locator("dialog-data-entry-flow")
-        self.window = self.dialog.get_by_role("dialog").first
-        self.title = self.dialog.get_by_role("banner")
-        self.button = self.dialog.get_by_role("button", name="Submit")
-
-    def submit(self):
-        """Submit a step that is accepted."""
-        title = self.title.aria_snapshot()
-        self.button.click()
-        expect(self.title).not_to_match_aria_snapshot(title)
-
-    def choose_bus(self, typed, offered):
-        self.dialog.get_by_text("I²C bus *").click()
-        picker = self.dialog.get_by_role("dialog", name="I²C bus")
-        picker.get_by_role("textbox").fill(typed)
-        picker.get_by_text(offered).click()
-        expect(picker).to_be_hidden()
-
-    def toggle(self, label):
-        field = self.dialog.locator("ha-selector-boolean").filter(has_text=label)
-        field.locator("ha-switch").click()
+@pytest.fixture(params=SIZES)
+def size(request, screen):
+    width, height = SIZES[request.param]
+    screen.page.set_viewport_size({"width": width, "height": height})
+    return request.param
 
 
-def test_add_a_chip_after_a_wrong_bus(screen):
-    page, flow = screen.page, Flow(screen)
+@pytest.fixture
+def adding(screen, size):
+    """Open set-up, and remove afterwards what it has added."""
+    page = screen.page
     screen.open("/config/integrations/dashboard")
     page.get_by_role("button", name="Add integration").click()
     brands = page.locator("dialog-add-integration")
     brands.get_by_role("textbox").fill("TI LED")
     brands.get_by_text("TI LED Drivers").click()
+    dialog = Dialog(screen)
+    dialog.pick("LM3533")
+    yield dialog
+    for entry in screen.hass("hass.callWS({type: 'config_entries/get'})"):
+        if SPARE in entry["title"]:
+            path = f"config/config_entries/entry/{entry['entry_id']}"
+            screen.hass(f"hass.callApi('DELETE', '{path}')")
 
-    flow.dialog.get_by_role("radio", name="LM3533").click()
-    flow.choose_bus("/dev/null", "Add custom item")
-    flow.button.click()
-    expect(flow.dialog.locator("ha-alert")).to_contain_text("not an I²C bus")
-    expect(flow.dialog.get_by_role("radio", name="LM3533")).to_be_checked()
-    screen.check("flow-error", flow.window)
 
-    flow.choose_bus("Simulated", "Simulated (no hardware)")
-    flow.submit()
-    flow.dialog.get_by_role("radio", name="0x38").click()
-    screen.check("flow-address", flow.window)
-    flow.submit()
-    flow.toggle("PWM input")
-    for step in ("wiring", "supplies", "limits", "pwm"):
-        screen.check(f"flow-{step}", flow.window)
-        flow.submit()
-    flow.dialog.get_by_role("button", name="Finish").click()
+def entry_row(screen, title):
+    screen.open(INTEGRATION)
+    return screen.page.locator("ha-config-entry-row").filter(has_text=title).first
+
+
+def configure(screen, title, topic=None):
+    row = entry_row(screen, title)
+    button = row.get_by_role("button", name="Configure")
+    button.click()
+    dialog = Dialog(screen)
+    expect(dialog.root.get_by_text("Choose what to change")).to_be_visible()
+    if topic:
+        dialog.root.get_by_text(topic, exact=True).click()
+        expect(dialog.button).to_be_visible()
+    return dialog
+
+
+def check_device_page(screen, name):
+    page = screen.page
+    expect(page.get_by_text("by Texas Instruments")).to_be_visible()
+    expect(page.get_by_text("Diagnostic", exact=True)).to_be_visible()
+    # Tall enough for the picture to show the whole page.
+    size = page.viewport_size
+    page.wait_for_timeout(1500)
+    content = page.locator("ha-config-device-page .container").first
+    bottom = content.bounding_box()["height"]
+    page.set_viewport_size(size | {"height": max(int(bottom) + 100, size["height"])})
+    screen.check(name)
+    page.set_viewport_size(size)
+    assert not screen.cut_off(page.locator("ha-device-entities-card"))
+
+
+def test_quick_set_up_then_a_higher_limit(screen, size, adding):
+    page, dialog = screen.page, adding
+    expect(dialog.root.get_by_role("radio", name="Quick")).to_be_checked()
+    dialog.choose_bus("Simulated", "Simulated (no hardware)")
+    dialog.check(f"quick-1-{size}")
+    dialog.submit()
+
+    expect(dialog.root.get_by_role("radio", name="What the chip holds")).to_be_checked()
+    dialog.pick("0x38")
+    dialog.pick("yuga")
+    dialog.check(f"quick-2-{size}")
+    dialog.submit()
+
+    expect(dialog.root).to_contain_text("board-sony_fusion3_yuga.c")
+    dialog.toggle("Light sensor")
+    dialog.check(f"quick-3-{size}")
+    expect(dialog.button).to_have_accessible_name("Next")
+    dialog.submit()
+
+    expect(dialog.root).to_contain_text("This is the last step")
+    expect(dialog.button).to_have_accessible_name("Submit")
+    dialog.input("Name for RGB").fill("Status")
+    dialog.input("Bank A limit").fill("40")
+    dialog.button.click()
+    dialog.expect_error_in_view("from 5 to 29.8 mA")
+    dialog.check(f"quick-error-{size}")
+    dialog.input("Bank A limit").fill("15")
+    dialog.submit()
+    dialog.root.get_by_role("button", name="Finish").click()
 
     page.wait_for_url("**/config/devices/device/*")
-    expect(page.get_by_text("Bank F", exact=True).first).to_be_visible()
-    screen.check("flow-done")
+    for name in ("Display", "Status"):
+        expect(page.get_by_text(name, exact=True).first).to_be_visible()
+    check_device_page(screen, f"quick-device-{size}")
+
+    dialog = configure(screen, SPARE, "Limits")
+    dialog.input("Display limit").fill("20.2")
+    dialog.submit()
+    expect(dialog.root).to_contain_text("Display: 14.6 mA → 20.2 mA")
+    dialog.toggle("Raise the full scale")
+    dialog.check(f"configure-full-scale-{size}")
+    dialog.submit()
+    expect(dialog.root.get_by_role("button", name="Finish")).to_be_visible()
+
+
+def test_errors_are_in_view_wherever_the_form_is_scrolled(screen, size, adding):
+    dialog = adding
+    dialog.choose_bus("/dev/null", "Add custom item")
+    dialog.scroll(1)
+    dialog.button.click()
+    dialog.expect_error_in_view("not an I²C bus")
+    expect(dialog.root.get_by_role("radio", name="LM3533")).to_be_checked()
+    dialog.check(f"error-bus-{size}")
+
+    dialog.choose_bus("Simulated", "Simulated (no hardware)")
+    dialog.pick("Full")
+    dialog.submit()
+    dialog.pick("0x38")
+    dialog.submit()
+    # The longest form there is. Four banks in use leave none to keep a pin off.
+    dialog.root.locator("ha-selector-select").filter(has_text="LVLED5").click()
+    screen.page.get_by_role("menuitem", name="Not used").click()
+    for share in (0, 0.25, 0.5, 0.75, 1):
+        dialog.scroll(share)
+        dialog.button.click()
+        dialog.expect_error_in_view("LVLED")
+        dialog.check(f"error-wiring-{share}-{size}")
+
+
+@pytest.mark.parametrize("model", ["LM3533", "LM3632A"])
+def test_every_topic_of_configure(screen, size, model):
+    dialog = configure(screen, f"{model} at")
+    dialog.check(f"configure-{model}-{size}")
+    items = dialog.root.locator("step-flow-menu ha-list-item")
+    topics = [text.splitlines()[0] for text in items.all_inner_texts()]
+    assert topics[:3] == ["Limits", "Names", "Light sensor"]
+    for topic in topics:
+        dialog = configure(screen, f"{model} at", topic)
+        dialog.check(f"configure-{model}-{topic.replace(' ', '-')}-{size}")
 
 
 def device_of(screen, model):
@@ -72,28 +157,23 @@ def device_of(screen, model):
 
 
 @pytest.mark.parametrize("model", CHIPS)
-def test_device_page(screen, model):
-    # Tall enough for the picture to show the configuration and diagnostics too.
-    screen.page.set_viewport_size({"width": 1440, "height": 4600})
+def test_device_page(screen, size, model):
     screen.open(f"/config/devices/device/{device_of(screen, model)['id']}")
-    expect(screen.page.get_by_text("by Texas Instruments")).to_be_visible()
-    expect(screen.page.get_by_text("Simulator: power").first).to_be_visible()
-    screen.check(f"device-{model}")
+    check_device_page(screen, f"device-{model}-{size}")
 
 
 @pytest.mark.parametrize("model", CHIPS)
 def test_every_step_of_reconfiguring(screen, model):
-    page, flow = screen.page, Flow(screen)
-    screen.open("/config/integrations/integration/ti_led_driver")
-    row = page.locator("ha-config-entry-row").filter(has_text=f"{model} at").first
+    dialog = Dialog(screen)
+    row = entry_row(screen, f"{model} at")
     row.get_by_role("button", name="Menu").first.click()
     row.get_by_role("menuitem", name="Reconfigure").click()
 
-    done = flow.dialog.get_by_text("Reconfiguration was successful")
+    done = dialog.root.get_by_text("Reconfiguration was successful")
     for step in range(10):
-        expect(flow.button.or_(done)).to_be_visible()
+        expect(dialog.button.or_(done)).to_be_visible()
         if done.is_visible():
             break
-        screen.check(f"reconfigure-{model}-{step}", flow.window)
-        flow.submit()
+        dialog.check(f"reconfigure-{model}-{step}")
+        dialog.submit()
     expect(done).to_be_visible()

@@ -121,14 +121,17 @@ async def test_the_board_stays_chosen_through_a_silent_address(rig):
 
 
 @pytest.mark.parametrize("setup", ["quick", "full"])
-async def test_an_error_is_at_both_ends_of_a_long_form(rig, setup):
+async def test_an_error_is_repeated_along_a_long_form(rig, setup):
     result = await first_wiring_screen(rig, "lm3533", setup=setup)
     edits = {f"lvled{n}": "bank_c" for n in range(1, 6)} | {"rgb_light": True}
 
     result = await submit(rig, result, **edits)
 
-    last = str(list(result["data_schema"].schema)[-1])
-    assert result["errors"] == dict.fromkeys(("base", last), "rgb_needs_three_banks")
+    assert set(result["errors"].values()) == {"rgb_needs_three_banks"}
+    assert "base" in result["errors"]
+    rows = [str(row) for row in result["data_schema"].schema]
+    for first in range(1, len(rows) - 4):
+        assert result["errors"].keys() & rows[first : first + 5]
     assert edits.items() <= values(result).items()
 
 

@@ -15,7 +15,7 @@ from .extras import NAME, Extra
 
 BASE = "base"
 # As many rows as a phone shows at once.
-_ROWS_IN_VIEW = 3
+_ROWS_IN_VIEW = 5
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,15 +108,17 @@ class Screen:
 
 
 def _in_view(rows: Sequence[str], reason: str, at: str) -> dict[str, str]:
-    """Put an error at its row, and at either end of the form that is far from it.
+    """Put an error at its row, and repeat it along a form that is longer than the view.
 
     The dialog stays scrolled as it was, and its button is in reach from anywhere.
     """
     index = rows.index(at) if at in rows else 0
-    places = [at if at in rows else BASE]
-    if index >= _ROWS_IN_VIEW:
+    spots = range(index % _ROWS_IN_VIEW, len(rows), _ROWS_IN_VIEW)
+    places = [at if at in rows else BASE, *(rows[n] for n in spots if n != index)]
+    # The description above the first row takes room too.
+    if spots[0] >= _ROWS_IN_VIEW - 2:
         places.append(BASE)
-    if len(rows) - index > _ROWS_IN_VIEW:
+    if len(rows) - spots[-1] > _ROWS_IN_VIEW - 1:
         places.append(rows[-1])
     return dict.fromkeys(places, reason)
 
