@@ -41,7 +41,7 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         # The frontend sends what the form suggests, so only a program leaves it out.
-        self._plain = CONF_SETUP not in (user_input or ())
+        self._plain = self._entry is None and CONF_SETUP not in (user_input or ())
         return await super().async_step_user(user_input)
 
     @override
@@ -69,7 +69,9 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
             self._screen = layouts.quick(draft)
             left = 1 if self._screen.step == layouts.QUICK_LIMITS else 2
         else:
-            self._screen = layouts.full(draft, plain=self._plain)
+            self._screen = layouts.full(
+                draft, plain=self._plain, keeps_names=self._entry is not None
+            )
             left = len(layouts.steps_left(draft))
         words = self._location.words | {
             "source": citation(self._board),

@@ -11,7 +11,9 @@ class Dialog:
         self.root = screen.page.locator("dialog-data-entry-flow")
         self.window = self.root.get_by_role("dialog").first
         self.title = self.root.locator(".dialog-title")
-        self.button = self.root.get_by_role("button", name=re.compile("^(Next|Submit)$"))
+        self.button = self.root.get_by_role(
+            "button", name=re.compile("^(Next|Submit)$")
+        )
 
     def submit(self):
         """Submit a step that is accepted."""

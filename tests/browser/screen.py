@@ -22,7 +22,7 @@ _VISIBLE_TEXTS = """() => {
 # A text is cut off if it reaches past a box around it that hides what overflows.
 _CUT_OFF = """(root) => {
     const cut = [];
-    const above = (node) => node.assignedSlot ?? node.parentElement ?? node.parentNode.host;
+    const above = (n) => n.assignedSlot ?? n.parentElement ?? n.parentNode.host;
     const visit = (node) => {
         if (node.nodeType === Node.TEXT_NODE && node.data.trim()) {
             const range = document.createRange();

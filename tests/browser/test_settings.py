@@ -143,7 +143,7 @@ def test_every_topic_of_configure(screen, size, model):
     dialog = configure(screen, f"{model} at")
     dialog.check(f"configure-{model}-{size}")
     items = dialog.root.locator("step-flow-menu ha-list-item")
-    topics = [text.splitlines()[0] for text in items.all_inner_texts()]
+    topics = items.locator("xpath=./span[1]").all_inner_texts()
     assert topics[:3] == ["Limits", "Names", "Light sensor"]
     for topic in topics:
         dialog = configure(screen, f"{model} at", topic)

@@ -26,7 +26,7 @@ FLOWS = {"config": ChipConfigFlow, "options": ConfigureFlow}
 
 def screens(chip, wiring):
     """Yield every screen that leads to a wiring or changes it."""
-    for layout in (layouts.quick, lambda draft: layouts.full(draft, plain=False)):
+    for layout in (layouts.quick, layouts.full):
         draft = Draft(chip, chip.register_map.power_on, wiring)
         while draft.open:
             yield "config", (screen := layout(draft))

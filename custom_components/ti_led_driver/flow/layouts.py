@@ -20,10 +20,11 @@ def steps_left(draft: Draft) -> list[str]:
     return [s for s in dict.fromkeys(f.step for f in draft.fields) if s in left]
 
 
-def full(draft: Draft, *, plain: bool) -> Screen:
+def full(draft: Draft, *, plain: bool = False, keeps_names: bool = False) -> Screen:
     """Return the next step, with all of its fields in sight."""
     step = steps_left(draft)[0]
-    return Screen(step, [f for f in draft.open if f.step == step], plain=plain)
+    fields = [field for field in draft.open if field.step == step]
+    return Screen(step, fields, plain=plain, keeps_names=keeps_names)
 
 
 def quick(draft: Draft) -> Screen:

@@ -29,6 +29,8 @@ class Screen:
     opened: str | None = None
     #: Whether a program written for the first release fills it in, and not a person.
     plain: bool = False
+    #: Whether a name that is left out stays. A program may know nothing of names.
+    keeps_names: bool = False
 
     @property
     def fields(self) -> list[Field]:
@@ -46,9 +48,6 @@ class Screen:
             for field in fields:
                 value = values.get(field.key)
                 if isinstance(field, Extra):
-                    # A program that knows nothing of names must not lose them.
-                    if self.plain and value is None and field.key.startswith(NAME):
-                        continue
                     answers[field.key] = value or None
                 elif value is not None:
                     answers[field.key] = value
@@ -75,7 +74,9 @@ class Screen:
             )
         errors = None
         if error is not None:
-            errors = _in_view([str(row) for row in rows], error.reason, owner or at)
+            tall = {opened: 1 + len(self.sections.get(opened or "", ()))}
+            lines = [key for key in map(str, rows) for _ in range(tall.get(key, 1))]
+            errors = _in_view(lines, error.reason, owner or at)
             if self.plain:
                 errors = {next(iter(errors)): error.reason}
         ranges = {
@@ -97,7 +98,12 @@ class Screen:
             start, typed = draft.start(field), draft.suggested.get(field.key)
             if isinstance(field, Extra):
                 hint = {"suggested_value": start} if start else None
-                rows[probatio.Optional(field.key, description=hint)] = field.selector
+                stays = start and self.keeps_names and field.key.startswith(NAME)
+                default = start if stays else probatio.UNDEFINED
+                optional = probatio.Optional(
+                    field.key, default=default, description=hint
+                )
+                rows[optional] = field.selector
                 continue
             # A refused number stays as it was typed.
             kept = isinstance(typed, float) and isfinite(typed) and typed != start
