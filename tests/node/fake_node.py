@@ -123,6 +123,7 @@ class FakeNode:
         #: The answer to the flow's field `bus`.
         self.bus = f"esphome:{self.entry.entry_id}"
         self._services = {}
+        self._watching = None
         self.restart_unnoticed()
 
     @classmethod
@@ -243,6 +244,18 @@ class FakeNode:
         if trip.back is not None:
             self._after(trip.back, lambda: reply.done() or reply.set_result(text))
 
+    async def advance(self, seconds):
+        """Do what `Rig.advance` does, but stop during a trip once the time is up.
+
+        On a slow link a bus may never rest, which `Rig.advance` would wait for.
+        """
+        end = self.rig.time + seconds
+        task = asyncio.ensure_future(type(self.rig).advance(self.rig, seconds))
+        self._watching = (end, task)
+        await asyncio.wait([task])
+        if not task.cancelled():
+            task.result()
+
     async def _pass_time(self, until, reply):
         """Go from timer to timer, up to the reply or the caller's time-out."""
         rig = self.rig
@@ -251,7 +264,16 @@ class FakeNode:
             due = min(
                 (t.when() for t in timers if not t.cancelled()), default=until + 1
             )
-            rig.time = max(rig.time, min(due, until + 1e-6))
+            due = min(due, until + 1e-6)
+            if self._watching and due > self._watching[0]:
+                (end, task), self._watching = self._watching, None
+                rig.time = max(rig.time, end)
+                task.cancel()
+                # Whoever waits for that gets to look before time moves on.
+                for _ in range(10):
+                    await asyncio.sleep(0)
+                continue
+            rig.time = max(rig.time, due)
             await asyncio.sleep(0)
             await asyncio.sleep(0)
 
