@@ -248,20 +248,30 @@ def reset_at_the_enable(host, chip):
         ("lm3632a", "flash", "fled", 1500, 0),
     ],
 )
-def test_a_reset_just_before_switching_on_is_mended_at_once(
+def test_a_reset_just_before_switching_on_is_undone_within_two_transfers(
     chip, key, sink, power_on, after
 ):
     host = prepared(DESIGNS[chip][0], lit=False)
     reset_at_the_enable(host, chip)
+    enables, wire, seen = ENABLE_REGISTERS[chip][0], host.adapter.after, []
+
+    def note(transfer):
+        wire(transfer)
+        seen.append(bool(host.chip.peek(enables) & 0x03))
+
+    host.adapter.after = note
     began = host.time
     if key == "flash":
         assert not host.set(key, True)
         assert host.chip.flash_count == 1
     else:
         assert host.light(key, "turn_on")
+    assert seen[seen.index(True) :][:3] == [True, True, False]
     assert host.time - began < 0.05
     host.time += 0.005
-    assert host.chip.take_peaks()[sink] == pytest.approx(power_on, abs=0.01)
+    peak = host.chip.take_peaks()[sink]
+    # The LM3532 is off again before its start-up ramp has got far.
+    assert peak == pytest.approx(after if chip == "lm3532" else power_on, abs=0.01)
     assert host.chip.currents()[sink] == pytest.approx(after, abs=0.03)
 
 

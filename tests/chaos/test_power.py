@@ -264,7 +264,8 @@ async def test_settings_return_after_a_boot_loader_has_lit_the_panel(rig):
     for register, value in ((0x17, 0xE0), (0x74, 0x80), (0x1D, 0xF9)):
         board.chip.write(register, value)
     await board.load()
-    assert (board.attribute("bank_a"), board.state("bank_b")) == (0x80, "off")
+    assert (board.attribute("bank_a"), board.attribute("bank_b")) == (142, 31)
+    assert board.milliamps("iled2") == pytest.approx(5 * 31 / 255)
     assert (board.state("curve_bank_b"), board.state("full_scale_bank_b")) == (
         "linear",
         "5.0",

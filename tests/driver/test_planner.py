@@ -5,7 +5,7 @@ from itertools import pairwise
 from hypothesis import example, given, settings, strategies as st
 import pytest
 
-from custom_components.ti_led_driver.driver.fade import Ramp, plan
+from custom_components.ti_led_driver.driver.lighting.planner import Ramp, plan
 
 # Rates from the datasheets, and the highest code.
 ENGINES = {

@@ -5,11 +5,13 @@ chip.start()
 chip.run(lambda: chip.outputs["bank_a"].turn_on(brightness=128))
 """
 
-from .ambient import Ambient
-from .chip import Chip, Failure
+from .ambient.zones import Ambient
+from .chip import Chip
 from .chips import CHIPS
 from .controls.boards import KnownBoard
-from .domains import YES_NO, AnyOf, Domain, OneOf, Span, Wiring, YesNo
+from .controls.commands import Failure
+from .controls.offers import Command, Control, Flag, Name, Offer, Reading
+from .controls.wiring import UNUSED, Question, Wiring
 from .errors import (
     BusError,
     DamagedStateError,
@@ -19,10 +21,10 @@ from .errors import (
     RefusedError,
     UnknownAdapterError,
 )
-from .offers import Command, Control, Flag, Name, Offer, Reading
-from .output import LightState, Output
+from .lighting.output import LightState, Output
 from .probe import Finding, identify, read_settings
-from .registers import Bytes
+from .registers.domains import YES_NO, AnyOf, Domain, OneOf, Span, YesNo
+from .registers.fields import Bytes
 from .transport.adapter import Adapter
 from .transport.bus import Bus
 from .transport.linux import (
@@ -45,7 +47,6 @@ from .transport.steps import (
     Wait,
     Write,
 )
-from .wiring import UNUSED, Question
 
 __all__ = [
     "CHIPS",

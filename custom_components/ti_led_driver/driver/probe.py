@@ -5,9 +5,9 @@ from typing import NamedTuple
 from .chip import Chip
 from .chips import CHIPS
 from .errors import NoAnswerError
-from .link import Link
-from .registers import Register
+from .registers.fields import Register
 from .transport.bus import Bus
+from .transport.link import Link
 from .transport.port import Clock, Port
 
 
@@ -21,13 +21,13 @@ class Finding(NamedTuple):
 
 def identify(port: Port | Bus, address: int, chip: type[Chip]) -> Finding:
     """Compare a device with a chip's signature, then with its neighbours' there."""
-    link = Link(port, address, Clock(), chip.model)
+    link = Link(port, address, Clock(), chip.model, chip.register_map.names)
     seen: dict[int, int] = {}
 
     def read(register: Register) -> int:
         if register.address not in seen:
             try:
-                seen[register.address] = link.read(register)
+                (seen[register.address],) = link.read([register.address])
             except NoAnswerError:
                 if not seen:
                     raise
@@ -45,8 +45,7 @@ def read_settings(
     port: Port | Bus, address: int, chip: type[Chip]
 ) -> dict[Register, int]:
     """Read what the wiring form starts from, without clearing any flag."""
-    link = Link(port, address, Clock(), chip.model)
+    link = Link(port, address, Clock(), chip.model, chip.register_map.names)
     held = chip.register_map.power_on
-    return held | {
-        r: link.read(r) for r in held if r.writable and not r.cleared_by_read
-    }
+    safe = [r for r in held if r.writable and not r.cleared_by_read]
+    return held | dict(zip(safe, link.read([r.address for r in safe]), strict=True))

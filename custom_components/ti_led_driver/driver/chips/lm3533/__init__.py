@@ -1,19 +1,22 @@
 """LM3533: two backlight strings and five indicator LEDs on six banks."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import override
 
-from ...ambient import UP_ONLY, Ambient, Mapper
-from ...bank import add_curve, switch_banks_off
+from ...ambient.auto import AutoDimmer
+from ...ambient.fields import UP_ONLY
+from ...ambient.sensor import ChipSensor
+from ...ambient.zones import Mapper
 from ...chip import Chip
-from ...codecs import Bit, Table, nearest
-from ...curves import EXPONENTIAL, FULL_SCALE, LINEAR
-from ...dimmer import AutoDimmer, Dimmer
-from ...domains import Wiring
-from ...engine import Engine, Start
-from ...offers import Command, Control, Name
-from ...registers import Bytes, Register, join
-from ...wiring import UNUSED, Question
+from ...controls.offers import Command, Control, Name
+from ...controls.settings import Setting
+from ...controls.wiring import UNUSED, Question, Wiring
+from ...lighting.curves import EXPONENTIAL, LINEAR, add_curve
+from ...lighting.dimmer import Dimmer
+from ...lighting.ramp_engine import RampEngine, Start
+from ...registers.codecs import Bit, Table
+from ...registers.fields import Bytes, Register, join
+from ..banks import Banks
 from . import registers as reg
 from .boards import BOARDS
 from .patterns import ColorLight, PatternLight
@@ -27,7 +30,9 @@ class LM3533(Chip):
 
     model = "LM3533"
     addresses = (0x36, 0x38)
+    tolerance = 14
     register_map = reg.MAP
+    signature = tuple(reg.SIGNATURE)
     boards = BOARDS
 
     @classmethod
@@ -50,7 +55,7 @@ class LM3533(Chip):
             used_banks(self.wiring),
             banks_by_light(self.wiring),
         )
-        engine = self.engine = Engine(
+        engine = self.engine = RampEngine(
             self.registers, reg.RUN_RAMPS, reg.RAMP, Start.SEPARATE
         )
         self.fix(reg.START_RAMPS, reg.RAMP.rates[0])
@@ -69,19 +74,27 @@ class LM3533(Chip):
             elif not wiring["pwm_input"]:
                 self.fix(bank.pwm, value=False)
 
+        sensor = None
         mappers: dict[str, Mapper] = {}
         if wiring["light_sensor"]:
-            mappers = self._add_sensor([light for light in lights if light != RGB])
+            analog = wiring["sensor_type"] == "analog"
+            kilohms = wiring["als_resistor"] if analog else 0
+            sensor = self.ambient = ChipSensor(self, reg.SENSOR, kilohms)
+            mappers = self._add_mappers(sensor, [key for key in lights if key != RGB])
         else:
             self.fix(reg.SENSOR.enable, value=False)
             self.fix(reg.INTERRUPT, value=False)
-        for light, banks in lights.items():
-            self._add_light(light, banks, mappers.get(light))
-        if self.ambient is not None:
+        channels = [
+            channel
+            for key, banks in lights.items()
+            for channel in self._add_light(key, banks, mappers.get(key)).channels
+        ]
+        Banks(self, reg.START_RAMPS, reg.ROUTE.values(), channels)
+        if sensor is not None:
             modes = [bank.auto for banks in lights.values() for bank in banks]
-            self.ambient.add_speed(engine, 255, modes)
+            sensor.add_speed(engine, 255, modes)
             if any(key in LOW_BANKS for key in used):
-                self._add_algorithm(Name("pattern_algorithm"), "patterns")
+                self._add_algorithm(sensor, Name("pattern_algorithm"), "patterns")
                 for zone, field in enumerate(reg.PATTERN_SCALE):
                     self.control(Name("pattern_scale", number=zone), field)
         limits = {
@@ -91,20 +104,9 @@ class LM3533(Chip):
         }
         SelfTest(self, limits)
 
-    @override
-    def _switch_off(self) -> None:
-        for output in self.outputs.values():
-            if isinstance(output, PatternLight):
-                output.stop_for_new_pattern()
-        switch_banks_off(self, reg.START_RAMPS, reg.ROUTE.values())
-
-    def _add_sensor(self, lights: list[str]) -> dict[str, Mapper]:
-        analog = self.wiring["sensor_type"] == "analog"
-        ambient = Ambient(
-            self, reg.SENSOR, self.wiring["als_resistor"] if analog else 0
-        )
-        ambient.track_peak()
-        self.offer(Command(Name("als_restart"), lambda: None, ambient.restart))
+    def _add_mappers(self, sensor: ChipSensor, lights: list[str]) -> dict[str, Mapper]:
+        sensor.track_peak()
+        self.offer(Command(Name("als_restart"), lambda: None, sensor.restart))
         chosen = {
             light: reg.OWN_MAPPER.get(light) or self.wiring[f"mapper_{light}"]
             for light in lights
@@ -113,68 +115,62 @@ class LM3533(Chip):
         for name in reg.MAPPERS:
             if users := tuple(light for light in lights if chosen[light] == name):
                 algorithm = self._add_algorithm(
-                    Name("als_algorithm", name), name, users
+                    sensor, Name("als_algorithm", name), name, users
                 )
-                mapper = ambient.add_mapper(
+                mapper = sensor.add_mapper(
                     name, users, reg.TARGETS[name], algorithm=algorithm
                 )
                 mappers |= dict.fromkeys(users, mapper)
         return mappers
 
     def _add_algorithm(
-        self, name: Name, user: str, lights: tuple[str, ...] = ()
-    ) -> str:
+        self, sensor: ChipSensor, name: Name, user: str, lights: tuple[str, ...] = ()
+    ) -> Setting[str]:
         def start_from_here() -> None:
             # Up-only would otherwise hold the brightest zone since power-on.
-            if self.ambient is not None and self.values[name.key] == UP_ONLY:
-                self.ambient.restart()
+            if algorithm.value == UP_ONLY:
+                sensor.restart()
 
-        return self.control(
+        algorithm = self.control(
             name, reg.ALGORITHM[user], shared_by=lights, then=start_from_here
         )
+        return algorithm
 
     def _add_light(
         self, key: str, banks: list[FullBank], mapper: Mapper | None
-    ) -> None:
-        channels = [bank.add(self, key) for bank in banks]
-        light: Dimmer
-        if key in HIGH_BANKS:
-            light = AutoDimmer(self, key, channels, [banks[0].auto], mapper)
-        else:
-            kind = ColorLight if key == RGB else PatternLight
-            light = kind(self, key, banks, channels, mapper)
-            ones = (1 << len(banks)) - 1
-            scaled = join("SCALED", (g.scaled for g in light.generators), Bit(ones))
-            if self.ambient is None:
-                self.fix(scaled, value=False)
-            else:
-                self.control(Name("pattern_scaling", key), scaled)
+    ) -> Dimmer:
         # One curve for all of a light's banks.
         codes = [EXPONENTIAL, *[None] * ((1 << len(banks)) - 2), LINEAR]
-        add_curve(
+        curve = add_curve(
             self,
             key,
             join("MAPPING", (bank.curve for bank in banks), Table(codes)),
-            lit=lambda: any(channel.lit for channel in channels),
-            then=light.remap if key == RGB else None,
+            lit=lambda: any(bank.enable.value(self.registers.held) for bank in banks),
         )
+        channels, scales = zip(*(b.add(self, key, curve) for b in banks), strict=True)
+        if key in HIGH_BANKS:
+            return AutoDimmer(self, key, channels, [banks[0].auto], mapper)
+        kind = ColorLight if key == RGB else PatternLight
+        light = kind(self, key, banks, channels, mapper)
+        ones = (1 << len(banks)) - 1
+        scaled = join("SCALED", (g.scaled for g in light.generators), Bit(ones))
+        if self.wiring["light_sensor"]:
+            self.control(Name("pattern_scaling", key), scaled)
+        else:
+            self.fix(scaled, value=False)
         if key == RGB:
-            self._add_color_scale([Name("full_scale", bank.key).key for bank in banks])
+            self.rule([curve], light.remap)
+            self._add_color_scale(scales)
+        return light
 
-    def _add_color_scale(self, keys: list[str]) -> None:
+    def _add_color_scale(self, scales: Sequence[Setting[float]]) -> None:
         """Offer the three full-scale currents as one, beside their own for balance."""
-        span = FULL_SCALE.up_to(self.wiring[f"max_current_{RGB}"])
 
-        def set_all(value: float) -> None:
-            scale = nearest(FULL_SCALE, span.check(value))
-            self.values.update(dict.fromkeys(keys, scale))
-            self.apply()
+        def highest() -> float:
+            return max(scale.value for scale in scales)
 
-        self.offer(
-            Control(
-                Name("full_scale", RGB),
-                lambda: max(self.values[k] for k in keys),
-                span,
-                set_all,
-            )
-        )
+        def set_all(value: object) -> None:
+            for scale in scales:
+                scale.change(value)
+
+        self.offer(Control(Name("full_scale", RGB), highest, scales[0].domain, set_all))

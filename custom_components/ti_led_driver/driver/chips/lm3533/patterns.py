@@ -2,17 +2,17 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from typing import Any, override
+from typing import override
 
-from ...ambient import Mapper
-from ...channel import Channel
-from ...chip import Chip
-from ...codecs import nearest
-from ...curves import code_for
-from ...dimmer import AutoDimmer
-from ...domains import Span
+from ...ambient.auto import AutoDimmer
+from ...ambient.zones import Mapper
+from ...controls.device import Device
 from ...errors import RefusedError
-from ...output import BRIGHTNESS, CUSTOM_EFFECT, LightState, Pattern
+from ...lighting.channel import Channel
+from ...lighting.curves import code_for
+from ...lighting.output import BRIGHTNESS, CUSTOM_EFFECT, LightState, Move, Pattern
+from ...registers.codecs import nearest
+from ...registers.domains import Span
 from .registers import BANKS, LOW_BANKS, FullBank, Generator
 
 PATTERN_FIELDS = ("delay", "rise", "high_time", "fall", "low_time", "low_level")
@@ -20,7 +20,7 @@ _LOW_LEVEL = Span(0, 255)
 _GENERATORS = {key: g for key in LOW_BANKS if (g := BANKS[key].generator) is not None}
 
 
-def _nearest(pattern: Sequence[Any]) -> Pattern:
+def _nearest(pattern: Sequence[object]) -> Pattern:
     *times, low_level = pattern
     codecs = [field.codec for field in _GENERATORS[LOW_BANKS[0]].times]
     used = [nearest(c, time) or 0 for c, time in zip(codecs, times, strict=True)]
@@ -38,14 +38,14 @@ class PatternLight(AutoDimmer):
 
     def __init__(
         self,
-        chip: Chip,
+        device: Device,
         key: str,
         banks: Sequence[FullBank],
         channels: Sequence[Channel],
         mapper: Mapper | None,
     ) -> None:
         """Take one bank, or one per colour."""
-        super().__init__(chip, key, channels, [bank.auto for bank in banks], mapper)
+        super().__init__(device, key, channels, [bank.auto for bank in banks], mapper)
         self.generators: list[Generator] = [_GENERATORS[bank.key] for bank in banks]
 
     def set_pattern(
@@ -73,7 +73,8 @@ class PatternLight(AutoDimmer):
         self.change(state)
         return dict(zip(PATTERN_FIELDS, pattern, strict=True))
 
-    def stop_for_new_pattern(self) -> None:
+    @override
+    def before_disables(self) -> None:
         """Disable the banks if what is staged would change the pattern's beat.
 
         A pattern starts with its bank, so one enable for all keeps colours in step.
@@ -131,17 +132,13 @@ class PatternLight(AutoDimmer):
         return self._named(state, (*times, max(lows)))
 
     @override
-    def _checked(self, pattern: tuple[Any, ...]) -> Pattern:
+    def _checked(self, pattern: Sequence[object]) -> Pattern:
         return _nearest(pattern)
 
     @override
-    def _move(self, before: LightState, seconds: float) -> None:
-        old, new = self.pattern_of(before), self.pattern_of(self.state)
-        if old is None and new is None:
-            super()._move(before, seconds)
-            return
-        self.halt()
-        self._chip.apply()
+    def _by_channels(self, move: Move) -> bool:
+        patterns = (self.pattern_of(move.before), self.pattern_of(self.state))
+        return patterns == (None, None) and super()._by_channels(move)
 
     def _low_codes(self, state: LightState, pattern: Pattern) -> tuple[int, ...]:
         low = min(int(pattern[-1]), state.brightness)

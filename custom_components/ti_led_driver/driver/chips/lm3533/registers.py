@@ -3,26 +3,34 @@
 from dataclasses import dataclass
 from typing import override
 
-from ...ambient import (
+from ...ambient.fields import (
     DELAY_PERIODS,
     DIRECT,
     DOWN_DELAY,
     PERIODS,
     TWO_VOLTS,
     UP_ONLY,
-    ZONE,
-    ZONE_NAMES,
     SensorFields,
     boundary_pairs,
     period_names,
     zone_targets,
 )
-from ...bank import Bank, both_ways
-from ...codecs import BYTE, INVERTED, Linear, Members, Nearest, Resistors, Table
-from ...curves import CURVES, FULL_SCALE
-from ...domains import Span
-from ...fade import Ramp
-from ...registers import Bytes, Field, RegisterMap
+from ...ambient.zones import ZONE, ZONE_NAMES
+from ...lighting.curves import CURVES, FULL_SCALE
+from ...lighting.planner import Ramp
+from ...lighting.ramp_engine import both_ways
+from ...registers.codecs import (
+    BYTE,
+    INVERTED,
+    Linear,
+    Members,
+    Nearest,
+    Resistors,
+    Table,
+)
+from ...registers.domains import Span
+from ...registers.fields import Bytes, Field, RegisterMap
+from ..banks import Bank
 
 RAMP = Ramp((0.002048, *(0.262144 * 2**code for code in range(7))), per_code=False)
 HIGH_BANKS = ("bank_a", "bank_b")
@@ -224,3 +232,4 @@ ZEROS = {
     BANKS["bank_e"].curve.register: 0xF0,
     BANKS["bank_a"].full_scale.register: 0xE0,
 }
+SIGNATURE = (*ZEROS, *(field.register for field in SENSOR.rising))

@@ -1,10 +1,14 @@
 """The LM3533's open and short test (7.4.10), within the wiring and its limits."""
 
+from collections.abc import Mapping
 from functools import partial
+from typing import override
 
 from ...chip import Chip
-from ...curves import FULL_SCALE
-from ...offers import Command, Flag, Name
+from ...controls.device import Part
+from ...controls.ledger import Cell
+from ...controls.offers import Command, Flag, Name
+from ...lighting.curves import FULL_SCALE
 from .registers import (
     BANKS,
     FAULT_CHECK,
@@ -20,38 +24,43 @@ _TEST_MILLIAMPS = 20.2
 _SETTLING = 0.004
 
 
-class SelfTest:
+class SelfTest(Part):
     """Tests each sink on its own bank, so that the bank's limit goes on holding."""
 
     def __init__(self, chip: Chip, limits: dict[str, float]) -> None:
         """Offer the test and its results. `limits` has each used bank's, in mA."""
-        self._chip = chip
-        self._registers = chip.registers
+        super().__init__(chip)
+        self._sinks = chip.sinks
         self._limits = limits
-        self._results: dict[tuple[str, str], bool] = {}
+        self._asked = chip.cell(value=False, staged=True)
+        self._results: Cell[Mapping[tuple[str, str], bool]] = chip.cell({})
         chip.fix(FAULT_CHECK, [])
-        chip.offer(Command(Name("self_test"), lambda: None, self._run))
+        chip.offer(Command(Name("self_test"), lambda: None, self._ask))
         for sink in chip.sinks:
             for fault in FAULTS:
                 name = Name(f"{sink}_{fault}")
-                chip.offer(Flag(name, partial(self._results.get, (sink, fault))))
+                chip.offer(Flag(name, partial(self._result, sink, fault)))
 
-    def _run(self) -> None:
-        chip, registers = self._chip, self._registers
-        for output in chip.outputs.values():
-            output.halt()
-        chip.apply()
-        with registers.detour():
-            results = self._measure()
-        chip.apply()
-        # A reset in between would have read as no fault at all.
-        registers.check()
-        self._results.update(results)
+    def _result(self, sink: str, fault: str) -> bool | None:
+        return self._results.value.get((sink, fault))
+
+    def _ask(self) -> None:
+        self._device.halt()
+        self._asked.set(True)
+
+    @override
+    def act(self) -> None:
+        if self._asked.value:
+            self._asked.set(False)
+            with self._registers.detour():
+                self._results.set({**self._results.value, **self._measure()})
+            # A reset in between would have read as no fault at all.
+            self._registers.check()
 
     def _measure(self) -> dict[tuple[str, str], bool]:
-        wiring, registers = self._chip.wiring, self._registers
+        wiring, registers = self._device.wiring, self._registers
         # The chip measures against its own supplies, and says nothing about others.
-        sinks = [sink for sink in self._chip.sinks if wiring[f"anode_{sink}"]]
+        sinks = [sink for sink in self._sinks if wiring[f"anode_{sink}"]]
         high = [sink for sink in sinks if sink in HIGH_SINKS]
         low = [s for s in sinks if s not in high and wiring["charge_pump"] != "off"]
         self._enable([])
@@ -90,8 +99,8 @@ class SelfTest:
             return {}
         self._registers.stage(FAULT_CHECK, [fault])
         self._registers.write_settings()
-        self._enable([self._chip.wiring[sink] for sink in sinks])
-        found = self._registers.read(FAULTS[fault])
+        self._enable([self._device.wiring[sink] for sink in sinks])
+        found = self._registers.fetch(FAULTS[fault])
         self._enable([])
         return {(sink, fault): sink in found for sink in sinks}
 
@@ -99,4 +108,4 @@ class SelfTest:
         for key, bank in BANKS.items():
             self._registers.stage(bank.enable, key in keys)
         self._registers.write_enables()
-        self._chip.clock.sleep(_SETTLING)
+        self._trip.wait(_SETTLING)

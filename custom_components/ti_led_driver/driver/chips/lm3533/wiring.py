@@ -2,21 +2,21 @@
 
 from collections.abc import Iterator
 
-from ...ambient import ask_sensor
-from ...bank import ask_bank_limit
-from ...domains import Wiring
-from ...errors import RefusedError
-from ...registers import Bytes
-from ...wiring import (
+from ...ambient.fields import ask_sensor
+from ...controls.wiring import (
     LIGHT_SENSOR,
     PWM,
     UNUSED,
     WIRING,
     Question,
+    Wiring,
     ask,
     ask_choice,
     ask_fitted,
 )
+from ...errors import RefusedError
+from ...registers.fields import Bytes
+from ..banks import ask_bank_limit
 from . import registers as reg
 from .registers import (
     BANKS,

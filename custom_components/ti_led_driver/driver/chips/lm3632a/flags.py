@@ -1,58 +1,116 @@
 """The LM3632A's flags. A read clears them, so every read is kept here."""
 
+from collections.abc import Mapping
 from functools import partial
+from typing import override
 
-from ...chip import Chip
-from ...offers import Flag, Name
-from .registers import FLAGS
+from ...controls.device import Device, Part
+from ...controls.ledger import Cell
+from ...controls.offers import Flag, Name
+from ...errors import NoAnswerError
+from ...lighting.output import Output
+from ...registers.cache import SurpriseError, Survey
+from ...registers.fields import Field
+from . import registers as reg
 
 HOLD = 10.0
 # VNEG undershoots as it starts, which sets its overvoltage flag (7.3.2.5.2).
 _UNDERSHOOT = 0.02
+_FLASH_FAULTS = {"flash_ovp", "fout_short", "fled_short", "vinm"}
+#: The faults for which the chip clears an enable.
+_CAUSES = {reg.BL_EN: {"bl_ovp"}, reg.FLASH_EN: _FLASH_FAULTS}
 
 
-class Flags:
-    """Holds each flag for a while from the poll that first shows it."""
+class Flags(Part):
+    """Holds each flag for a while, and takes over what the chip has shut down."""
 
-    def __init__(self, chip: Chip) -> None:
+    def __init__(self, device: Device) -> None:
         """Start with none offered."""
-        self._chip = chip
+        super().__init__(device)
         #: Read from the chip, and not yet shown.
         self.fresh: set[str] = set()
-        self._until: dict[str, float] = {}
-        # The rail may have started just before this did.
-        self._vneg_started: float | None = chip.clock.now()
+        #: The light that each enable belongs to.
+        self.lights: dict[Field[bool], Output] = {}
         #: Whether pins start VNEG, at moments that cannot be known.
         self.vneg_on_pins = False
+        self._until: Cell[Mapping[str, float]] = device.cell({})
+        self._answers = 0
+        # The rail may have started just before this did.
+        self._vneg_started: float | None = self._trip.now()
 
     def offer(self, *flags: str) -> None:
         """Offer some flags."""
         for flag in flags:
-            self._chip.offer(Flag(Name(flag), partial(self._until.__contains__, flag)))
+            self._device.offer(Flag(Name(flag), partial(self._is_up, flag)))
 
-    def vneg_started(self) -> None:
-        """Note a start of the negative rail."""
-        self._vneg_started = self._chip.clock.now()
+    def vneg_starts(self) -> None:
+        """Note that the negative rail starts in this trip."""
+        self._note_start()
+        self._trip.when_sent(lambda _late: self._note_start())
 
+    def fetch(self) -> None:
+        """Read both registers now, or fail."""
+        self.surveying()
+        self._registers.send()
+        if self._answers < len(reg.FLAGS):
+            raise NoAnswerError
+
+    @override
+    def surveying(self) -> None:
+        # This read also lets the chip start again after a fault (7.3.3.8.1).
+        self._answers = 0
+        first, second = reg.FLAGS
+        self._registers.read(first, self._take, once=True)
+        self._registers.read(
+            second, partial(self._take_bias, self._trip.now()), once=True
+        )
+
+    @override
+    def surveyed(self, survey: Survey) -> None:
+        # After a failed write, a cleared bit may be ours: only a flag says otherwise.
+        certain = reg.ENABLE not in survey.doubtful
+        for bit, light in self.lights.items():
+            cleared = bit.value(survey.before) and not bit.value(self._registers.held)
+            by_chip = not survey.was_reset and (certain or self.fresh & _CAUSES[bit])
+            if "tsd" in self.fresh or (cleared and by_chip):
+                light.shut_down()
+        if "tsd" in self.fresh:
+            self._device.shut_down_supplies()
+
+    @override
     def read(self) -> None:
-        """Read both registers."""
-        first, second = FLAGS
-        self.fresh.update(self._chip.registers.read(first))
-        found = set(self._chip.registers.read(second))
-        overvoltage = "vneg_ovp" in found
-        if self._vneg_started is not None:
-            found.discard("vneg_ovp")
-            if self._chip.clock.now() - self._vneg_started > _UNDERSHOOT:
-                self._vneg_started = None
+        self._registers.verify(reg.ENABLE)
+        self.surveying()
+
+    @override
+    def polled(self) -> None:
+        if "tsd" in self.fresh and self._anything_on():
+            raise SurpriseError
+        if self.fresh or self._until.value:
+            now = self._trip.now()
+            held = {f: until for f, until in self._until.value.items() if until >= now}
+            self._until.force(held | dict.fromkeys(self.fresh, now + HOLD))
+            self.fresh.clear()
+
+    def _is_up(self, flag: str) -> bool:
+        return flag in self._until.value
+
+    def _note_start(self) -> None:
+        self._vneg_started = self._trip.now()
+
+    def _take(self, found: list[str]) -> None:
+        self._answers += 1
+        self.fresh.update(found)
+
+    def _take_bias(self, asked: float, found: list[str]) -> None:
+        started = self._vneg_started
+        self._take([flag for flag in found if flag != "vneg_ovp" or started is None])
+        if started is not None and asked - started > _UNDERSHOOT:
+            self._vneg_started = None
         if self.vneg_on_pins:
             # A real overvoltage is still there at the next read.
-            self._vneg_started = None if overvoltage else self._chip.clock.now()
-        self.fresh |= found
+            self._vneg_started = None if "vneg_ovp" in found else asked
 
-    def show(self) -> None:
-        """Show what has been read, and drop what has been shown for long enough."""
-        now = self._chip.clock.now()
-        self._until.update(dict.fromkeys(self.fresh, now + HOLD))
-        self.fresh.clear()
-        for flag in [flag for flag, until in self._until.items() if until < now]:
-            del self._until[flag]
+    def _anything_on(self) -> bool:
+        supplies = (s.value for s in self._device.settings.values() if s.supply)
+        return any(supplies) or any(light.state.on for light in self.lights.values())

@@ -1,54 +1,23 @@
 """The LM3632A's flash LED: a torch, or one pulse at a time (7.3.3)."""
 
-from collections.abc import Iterator
 from math import ceil, inf
 from typing import override
 
-from ...channel import Channel
-from ...chip import Chip
-from ...dimmer import Dimmer
-from ...domains import YES_NO, Span
+from ...controls.device import Device
+from ...controls.ledger import Cell
+from ...controls.offers import Control, Name
 from ...errors import RefusedError
-from ...offers import Control, Name
-from ...output import LightState
-from ...registers import Bytes
-from ...wiring import FLASH, Question, ask, ask_limit
+from ...lighting.channel import Channel
+from ...lighting.dimmer import Dimmer
+from ...lighting.output import LightState, Move
+from ...registers.domains import YES_NO, Span
 from . import registers as reg
 from .flags import Flags
 
 #: After a pulse, the LED rests for this many times its length.
 COOL_DOWN = 9
+_LONGEST_REST = (1 + COOL_DOWN) * reg.FLASH_MILLISECONDS.domain.high / 1000
 _END_MARGIN = 0.01
-_ASKED = "flash"
-
-
-def torch_code(held: Bytes) -> int:
-    """Return the torch's code if it is on, else 0."""
-    on = reg.FLASH_EN.value(held) and not reg.FLASH_MODE.value(held)
-    return reg.TORCH_LEVEL.value(held) if on and not reg.STROBE_EN.value(held) else 0
-
-
-def pulsing(held: Bytes) -> bool:
-    """Return whether a pulse is running, or waiting for the STROBE pin."""
-    return reg.FLASH_EN.value(held) and reg.FLASH_MODE.value(held)
-
-
-def questions(held: Bytes) -> Iterator[Question]:
-    """Ask about the flash LED. The defaults are low: the chip powers up at 1.5 A."""
-    torch = max(torch_code(held) * reg.TORCH_STEP, 100)
-    yield ask_limit("torch", reg.TORCH_STEP, 15 * reg.TORCH_STEP, torch, FLASH)
-    yield Question(
-        FLASH, "max_flash_current", Span(100, 1500, 100, "mA"), 200, harmful=True
-    )
-    yield Question(
-        FLASH, "max_flash_timeout", Span(32, 1024, 32, "ms"), 128, harmful=True
-    )
-    yield Question(FLASH, "strobe_pin", YES_NO, reg.STROBE_EN.value(held))
-    yield ask(FLASH, "tx_pin", reg.TX_EN, held)
-    yield ask(FLASH, "vin_monitor", reg.VIN_MONITOR, held)
-    yield ask(FLASH, "vin_threshold", reg.VIN_THRESHOLD, held)
-    yield ask(FLASH, "flash_frequency", reg.FLASH_FREQUENCY, held)
-    yield ask(FLASH, "flash_switch_limit", reg.SWITCH_LIMIT, held)
 
 
 class Torch(Dimmer):
@@ -57,31 +26,34 @@ class Torch(Dimmer):
     can_blink = False
     restorable = False
 
-    def __init__(self, chip: Chip, flags: Flags, backlight: Channel) -> None:
+    def __init__(self, device: Device, flags: Flags) -> None:
         """Offer the torch and the flash."""
-        wiring = chip.wiring
+        wiring = device.wiring
         top = int(wiring["max_current_torch"] // reg.TORCH_STEP)
         channel = Channel(
-            chip.registers,
+            device,
             reg.TORCH_LEVEL,
             reg.FLASH_EN,
             top=lambda: top,
             milliamps=lambda code: code * reg.TORCH_STEP,
             # FLASH_EN means the torch only while FLASH_MODE is clear.
-            lit=lambda held: torch_code(held) > 0,
+            lit=lambda held: reg.torch_code(held) > 0,
         )
-        super().__init__(chip, "torch", [channel])
+        super().__init__(device, "torch", [channel])
         self._flags = flags
-        self._backlight = backlight
         self._strobe: bool = wiring["strobe_pin"]
-        self._cool_at = -inf
-        #: When to look whether a pulse has ended.
-        self.look_at: float | None = None
-        chip.values[_ASKED] = False
+        self._to_fire = device.cell(value=False)
+        self._fired = device.cell(value=False)
+        # When to look whether a pulse has ended.
+        self._look_at: Cell[float | None] = device.cell(None)
+        # On the monotonic clock, which runs on through a reload or a restart.
+        self._cool_at = device.keep(
+            Name("flash_cool_at"), domain=Span(0, 1e12), default=float(0), memo=True
+        )
         flags.offer(
             "flash_ovp", "flash_ocp", "fout_short", "fled_short", "vinm", "tx", "fto"
         )
-        chip.offer(
+        device.offer(
             Control(
                 Name("flash"),
                 lambda: self.flashing,
@@ -90,39 +62,54 @@ class Torch(Dimmer):
                 alone=True,
             )
         )
-        for key, field, codec in (
-            ("flash_current", reg.FLASH_CURRENT, reg.FLASH_MILLIAMPS),
-            ("flash_timeout", reg.FLASH_TIMEOUT, reg.FLASH_MILLISECONDS),
-        ):
-            limit = codec.up_to(wiring[f"max_{key}"])
-            chip.control(
-                Name(key), field, domain=limit, then=self._refuse_while_flashing
+        self._current, self._timeout = (
+            device.control(
+                Name(key),
+                field,
+                domain=codec.up_to(wiring[f"max_{key}"]),
+                then=self._refuse_while_flashing,
             )
+            for key, field, codec in (
+                ("flash_current", reg.FLASH_CURRENT, reg.FLASH_MILLIAMPS),
+                ("flash_timeout", reg.FLASH_TIMEOUT, reg.FLASH_MILLISECONDS),
+            )
+        )
 
     @property
     def flashing(self) -> bool:
         """Whether a pulse that was asked for is running or armed."""
-        return self._chip.values[_ASKED] and pulsing(self._registers.held)
+        return self._fired.value and reg.pulsing(self._registers.held)
 
-    def look(self) -> None:
-        """Look at the chip if a pulse should have ended."""
-        now = self._chip.clock.now()
-        if self.look_at is not None and self.look_at <= now:
-            self._registers.verify(reg.ENABLE)
-            self.look_at = now + _END_MARGIN + self._timeout() / 4
+    @property
+    def _pulse(self) -> float:
+        return self._timeout.value / 1000
 
     @override
-    def found(self, saved: LightState) -> LightState:
-        held = self._registers.held
-        # Only an armed flash outlasts a restart, and only if it is still wired so.
-        armed = self._strobe and reg.STROBE_EN.value(held) and pulsing(held)
-        self._chip.values[_ASKED] = armed
-        return super().found(saved)
+    def change(self, state: LightState, seconds: float | None = 0) -> None:
+        if state.on:
+            self._refuse_while_flashing()
+            self._to_fire.set(False)
+        super().change(state, seconds)
 
     @override
     def shut_down(self) -> None:
         super().shut_down()
         self._end_flash()
+
+    @override
+    def found(self, saved: LightState) -> LightState:
+        held = self._registers.held
+        # Only an armed flash outlasts a restart, and only if it is still wired so.
+        self._fired.set(
+            self._strobe and reg.STROBE_EN.value(held) and reg.pulsing(held)
+        )
+        return super().found(saved)
+
+    @override
+    def adopted(self, *, trusted: bool) -> None:
+        super().adopted(trusted=trusted)
+        if self._cool_at.value > self._trip.now() + _LONGEST_REST + 1:
+            self._cool_at.set(0)  # the machine has rebooted, and its clock with it
 
     @override
     def stage(self) -> None:
@@ -136,80 +123,104 @@ class Torch(Dimmer):
             self._end_flash()
         registers.stage(reg.FLASH_MODE, self.flashing)
         # With STROBE_EN the torch would wait for the pin as well (Table 4).
-        torch = self.state.on or self.fading
+        torch = self.state.on or self.fading or self._move.value is not None
         registers.stage(reg.STROBE_EN, self._strobe and not torch)
 
     @override
-    def change(self, state: LightState, seconds: float = 0) -> None:
-        if state.on:
-            self._refuse_while_flashing()
-            self._registers.write(reg.STROBE_EN, value=False)
-        super().change(state, seconds)
-        if self._strobe and not state.on and not self.fading:
-            self._registers.write(reg.STROBE_EN, value=True)
+    def act(self) -> None:
+        super().act()
+        if self._to_fire.value and not self._device.ledger.stale.value:
+            self._to_fire.set(False)
+            self._fire()
+
+    @property
+    @override
+    def due(self) -> float | None:
+        return self._look_at.value or super().due
 
     @override
-    def _fade_ended(self) -> None:
-        self._chip.apply()
+    def advance(self) -> None:
+        super().advance()
+        now = self._trip.now()
+        if (self._look_at.value or inf) <= now:
+            self._registers.verify(reg.ENABLE)
+            self._look_at.set(now + _END_MARGIN + self._pulse / 4)
+
+    @override
+    def _by_channels(self, move: Move) -> bool:
+        return not self.flashing
+
+    @override
+    def _go(self, move: Move) -> None:
+        if self.state.on:
+            self._registers.write(reg.STROBE_EN, value=False)
+        super()._go(move)
+
+    @override
+    def _arrived(self) -> None:
+        if not self.state.on:
+            self._registers.write(reg.STROBE_EN, self._strobe)
+
+    def _look(self) -> None:
+        """Make sure that the pulse has not ended since the last look."""
+        self._registers.verify(reg.ENABLE)
+        self._registers.send()
 
     def _refuse_while_flashing(self) -> None:
         if self.flashing:
-            # It may have ended since the last look.
-            self._registers.verify(reg.ENABLE)
+            self._look()
             raise RefusedError("flash_is_busy")
 
+    def _rest(self, pulses: int) -> None:
+        self._cool_at.force(self._trip.now() + pulses * self._pulse)
+
     def _end_flash(self) -> None:
-        if self._chip.values[_ASKED]:
-            self._chip.values[_ASKED] = False
-            if self._strobe:
-                # The pin may have fired it at any moment up to now.
-                self._cool_at = self._chip.clock.now() + COOL_DOWN * self._timeout()
-        self.look_at = None
+        if self._fired.value and self._strobe:
+            self._rest(COOL_DOWN)  # the pin may have fired it at any moment up to now
+        self._fired.set(False)
+        self._look_at.set(None)
 
-    def _timeout(self) -> float:
-        return float(self._chip.values["flash_timeout"]) / 1000
-
-    def _set_flash(self, on: bool) -> None:
-        chip, registers = self._chip, self._registers
+    def _set_flash(self, on: object) -> None:
+        self._device.restage()
         if not YES_NO.check(on):
+            self._to_fire.set(False)
             self._end_flash()
-            chip.apply()
             return
         if self.flashing:
-            registers.verify(reg.ENABLE)
+            self._look()
             if self._strobe:
                 return
-        if (wait := self._cool_at - chip.clock.now()) > 0:
+        if (wait := self._cool_at.value - self._trip.now()) > 0:
             raise RefusedError("flash_cooling", seconds=ceil(wait * 10) / 10)
         self._refuse_while_flashing()
-
         # An unread fault would hold the pulse back until some later read (7.3.3.8.1).
-        self._flags.read()
+        self._flags.fetch()
         if "tsd" in self._flags.fresh:
             raise RefusedError("overheated")
-
         # The flash takes over from the torch, which stays off.
-        super().shut_down()
-        chip.apply()
+        self.shut_down()
+        self._to_fire.set(True)
+
+    def _fire(self) -> None:
+        registers = self._registers
         # TX and the input monitor fall back on the torch's current (7.3.3.6, 7.3.3.7).
         (code,) = self.codes(self.state._replace(on=True))
-        most = round(chip.values["flash_current"] / reg.TORCH_STEP)
+        most = round(self._current.value / reg.TORCH_STEP)
         registers.write(reg.TORCH_LEVEL, min(code, most))
         for field in (reg.FLASH_CURRENT, reg.FLASH_TIMEOUT, reg.STROBE_EN):
             registers.verify(field.register)
         bits = [reg.FLASH_MODE, reg.FLASH_EN]
-        if not self._backlight.lit:
+        if not reg.backlight_code(registers.held):
             # Another write to ENABLE would end or repeat the flash. So the backlight
             # is enabled now, at code 0, and switched by its code meanwhile.
             registers.write(reg.LEVEL, 0)
             bits.append(reg.BL_EN)
-        writes = chip.link.writes
-        try:
-            registers.fire(*bits)
-        finally:
-            # A write that reported failure may have fired all the same.
-            if not self._strobe and chip.link.writes != writes:
-                self._cool_at = chip.clock.now() + (1 + COOL_DOWN) * self._timeout()
-        chip.values[_ASKED] = True
+        registers.fire(*bits, sent=self._sent)
+        self._fired.set(True)
         if not self._strobe:
-            self.look_at = chip.clock.now() + self._timeout() + _END_MARGIN
+            self._look_at.set(self._trip.now() + self._pulse + _END_MARGIN)
+
+    def _sent(self) -> None:
+        # A write that reported failure may have fired all the same.
+        if not self._strobe:
+            self._rest(1 + COOL_DOWN)

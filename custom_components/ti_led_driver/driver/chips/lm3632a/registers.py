@@ -1,15 +1,16 @@
 """The LM3632A's register map (7.6)."""
 
-from ...codecs import BYTE, Count, Linear, Members, Nearest, Table
-from ...curves import CURVES
-from ...fade import Ramp
-from ...registers import RegisterMap
+from ...lighting.curves import CURVES, LINEAR
+from ...lighting.planner import Ramp
+from ...registers.codecs import BYTE, Count, Linear, Members, Nearest, Table
+from ...registers.fields import Bytes, RegisterMap
 
 # The times of codes 7 and 13 are not known, so those are never written.
 _SLOPES = {1: 0.0005, 2: 0.00075, 3: 0.001, 4: 0.002, 5: 0.005, 6: 0.01}
 _SLOPES |= {8: 0.05, 9: 0.1, 10: 0.25, 11: 0.8, 12: 1.0, 14: 4.0, 15: 8.0}
 RAMP = Ramp(tuple(_SLOPES.values()), per_code=False)
 LAST_CODE = 2047
+FULL_MILLIAMPS = 25
 # Code 15 of the torch and the flash, and boost codes past 6.4 V, are not known either.
 TORCH_STEP = 25
 FLASH_MILLIAMPS = Linear(100, 100, range(15), "mA")
@@ -21,6 +22,7 @@ NEGATIVE_VOLTS = Linear(-4, -0.05, range(41), "V")
 MAP = RegisterMap()
 
 REVISION = MAP.field("REVISION", 0x01, 0x09, 8, BYTE, read_only=True)
+SIGNATURE = (REVISION.register,)
 
 _config_2 = MAP.add("BL_CONFIG_2", 0x03, 0x0D)
 FREQUENCY = _config_2.bits("BL_FREQ", 7, 7, Table(("500_khz", "1_mhz")))
@@ -107,3 +109,32 @@ FLAGS = [
         ),
     )
 ]
+
+RAILS = {"vpos": VPOS_EN, "vneg": VNEG_EN}
+VOLTAGES = {"vpos": (VPOS, POSITIVE_VOLTS), "vneg": (VNEG, NEGATIVE_VOLTS)}
+#: The bits that may power a rail, in the order of switching off.
+POWERING = (VNEG_EN, VPOS_EN, EXT_EN)
+
+
+def backlight_milliamps(curve: str, code: int) -> float:
+    """Return the current per string (Equations 1 and 2)."""
+    if curve == LINEAR:
+        return 0.0378055 + 0.0121945 * code
+    return min(0.05 * 1.003040572**code, FULL_MILLIAMPS)
+
+
+def backlight_code(held: Bytes) -> int:
+    """Return the backlight's code if it is on, else 0."""
+    lit = BL_EN.value(held) and STRINGS.get(held) is not None
+    return LEVEL.value(held) if lit else 0
+
+
+def torch_code(held: Bytes) -> int:
+    """Return the torch's code if it is on, else 0."""
+    on = FLASH_EN.value(held) and not FLASH_MODE.value(held)
+    return TORCH_LEVEL.value(held) if on and not STROBE_EN.value(held) else 0
+
+
+def pulsing(held: Bytes) -> bool:
+    """Return whether a pulse is running, or waiting for the STROBE pin."""
+    return FLASH_EN.value(held) and FLASH_MODE.value(held)

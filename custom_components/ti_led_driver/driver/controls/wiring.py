@@ -4,10 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from .codecs import nearest
-from .domains import YES_NO, Domain, OneOf, Span
-from .errors import RefusedError
-from .registers import Bytes, Field
+from ..errors import RefusedError
+from ..registers.domains import YES_NO, Domain, OneOf, Span
+from ..registers.fields import Bits, Bytes
+
+#: The answers, as a config entry stores them.
+type Wiring = dict[str, Any]
 
 # Steps, in the order of asking. A question may depend on earlier steps only.
 WIRING, LIMITS, PWM = "wiring", "limits", "pwm"
@@ -25,19 +27,19 @@ class Question:
     step: str
     key: str
     domain: Domain
-    default: Any
+    default: object
     #: Where the answer goes as it is, if anywhere.
-    field: Field[Any] | None = None
+    field: Bits | None = None
     #: Whether a wrong answer can damage the board.
     harmful: bool = False
 
-    def check(self, answer: object) -> Any:
+    def check(self, answer: object) -> object:
         """Return the answer as the chip can take it, or refuse it."""
         try:
             value = self.domain.check(answer)
             if self.field is None:
                 return value
-            return nearest(self.field.codec, value)
+            return self.field.nearest(value)
         except RefusedError as error:
             raise RefusedError(error.reason, **error.details, field=self.key) from None
 
@@ -45,9 +47,9 @@ class Question:
 def ask(
     step: str,
     key: str,
-    field: Field[Any],
+    field: Bits,
     held: Bytes,
-    fallback: Any = None,
+    fallback: object = None,
     *,
     harmful: bool = False,
 ) -> Question:

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterable, Mapping, MutableMapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple, override
 
-from .codecs import BIT, Codec
+from .codecs import BIT, Codec, nearest
 
 type Bytes = Mapping[Register, int]
 
@@ -28,7 +28,7 @@ class Register:
     writable: int = 0
     #: Bits that switch an output on.
     enables: int = 0
-    fields: list[Field[Any]] = field(default_factory=list, repr=False)
+    fields: list[Bits] = field(default_factory=list, repr=False)
 
     def bits[T](
         self,
@@ -43,16 +43,16 @@ class Register:
         read_only: bool = False,
     ) -> Field[T]:
         """Declare a field. A higher code in a `limit` field means more stress."""
-        part = Part(self, low, high - low + 1, (2 << high) - (1 << low))
+        run = Run(self, low, high - low + 1, (2 << high) - (1 << low))
         if volatile or read_only:
-            self.volatile |= part.mask
+            self.volatile |= run.mask
         else:
-            self.stable |= part.mask
+            self.stable |= run.mask
         if not read_only:
-            self.writable |= part.mask
+            self.writable |= run.mask
         if enable:
-            self.enables |= part.mask
-        self.fields.append(declared := Field(name, (part,), codec, limit))
+            self.enables |= run.mask
+        self.fields.append(declared := Field(name, (run,), codec, limit))
         return declared
 
     def bit(self, name: str, position: int, **traits: bool) -> Field[bool]:
@@ -64,7 +64,7 @@ class Register:
         return bool((value ^ self.reset) & self.stable)
 
 
-class Part(NamedTuple):
+class Run(NamedTuple):
     """A run of bits in one register."""
 
     register: Register
@@ -75,38 +75,59 @@ class Part(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Field[T]:
-    """A value in one or more runs of bits, lowest first."""
+class Bits:
+    """A field of whatever type: one or more runs of bits, lowest first."""
 
     name: str
-    parts: tuple[Part, ...]
-    codec: Codec[T]
+    runs: tuple[Run, ...]
+    codec: Codec[object]
     limit: bool = False
 
     @property
     def register(self) -> Register:
         """The register, or the first of them."""
-        return self.parts[0].register
+        return self.runs[0].register
 
     @property
     def writable(self) -> bool:
         """Whether it is a setting, rather than a reading."""
-        return bool(self.register.writable & self.parts[0].mask)
+        return bool(self.register.writable & self.runs[0].mask)
 
     def using[U](self, codec: Codec[U]) -> Field[U]:
         """Return the same bits in other units."""
-        return Field(self.name, self.parts, codec, self.limit)
+        return Field(self.name, self.runs, codec, self.limit)
+
+    def nearest(self, value: object) -> object:
+        """Return a value as the chip will hold it, or refuse it."""
+        return nearest(self.codec, value)
 
     def code(self, held: Bytes) -> int:
         """Extract the raw code."""
         code = offset = 0
-        for register, shift, width, mask in self.parts:
+        for register, shift, width, mask in self.runs:
             code |= (held[register] & mask) >> shift << offset
             offset += width
         return code
 
-    def get(self, held: Bytes) -> T | None:
+    def get(self, held: Bytes) -> object:
         """Extract the value, or None if the code's meaning is unknown."""
+        return self.codec.decode(self.code(held))
+
+    def put(self, held: MutableMapping[Register, int], code: int) -> None:
+        """Put a raw code in, leaving the other bits."""
+        for register, shift, width, mask in self.runs:
+            held[register] = held[register] & ~mask | code << shift & mask
+            code >>= width
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Field[T](Bits):
+    """A typed value in a chip's registers."""
+
+    codec: Codec[T]
+
+    @override
+    def get(self, held: Bytes) -> T | None:
         return self.codec.decode(self.code(held))
 
     def value(self, held: Bytes) -> T:
@@ -117,15 +138,12 @@ class Field[T]:
 
     def insert(self, held: MutableMapping[Register, int], value: T) -> None:
         """Put a value in, leaving the other bits."""
-        code = self.codec.encode(value)
-        for register, shift, width, mask in self.parts:
-            held[register] = held[register] & ~mask | code << shift & mask
-            code >>= width
+        self.put(held, self.codec.encode(value))
 
 
-def join[T](name: str, fields: Iterable[Field[Any]], codec: Codec[T]) -> Field[T]:
+def join[T](name: str, fields: Iterable[Bits], codec: Codec[T]) -> Field[T]:
     """Treat several fields, lowest first, as one."""
-    return Field(name, tuple(part for each in fields for part in each.parts), codec)
+    return Field(name, tuple(run for each in fields for run in each.runs), codec)
 
 
 class RegisterMap:
@@ -134,7 +152,7 @@ class RegisterMap:
     def __init__(self) -> None:
         """Start empty."""
         self.registers: list[Register] = []
-        self._wide_limits: list[Field[Any]] = []
+        self._wide_limits: list[Bits] = []
 
     def add(
         self,
@@ -165,7 +183,7 @@ class RegisterMap:
         return self.add(name, address, reset).bits(name, width - 1, 0, codec, **traits)
 
     def latched_limit[T](
-        self, name: str, low: Field[Any], high: Field[Any], codec: Codec[T]
+        self, name: str, low: Bits, high: Bits, codec: Codec[T]
     ) -> Field[T]:
         """Declare a limit in two registers, which the write of the high one applies."""
         low.register.latched_by = high.register
@@ -173,10 +191,15 @@ class RegisterMap:
         return wide
 
     @property
-    def limits(self) -> list[Field[Any]]:
+    def limits(self) -> list[Bits]:
         """The fields that bound a current or a voltage."""
         declared = (each for register in self.registers for each in register.fields)
         return [each for each in declared if each.limit] + self._wide_limits
+
+    @property
+    def names(self) -> dict[int, str]:
+        """Each register's name, by its address."""
+        return {register.address: register.name for register in self.registers}
 
     @property
     def power_on(self) -> dict[Register, int]:

@@ -1,10 +1,10 @@
-"""What a chip offers, in physical units. Lights are in `output.py`."""
+"""What a chip offers, in physical units. Lights are in `lighting`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from .domains import Domain
+from ..registers.domains import Domain
 
 
 class Name(NamedTuple):
@@ -26,7 +26,7 @@ class Offer:
     """Something with a value. `get` is for the bus's thread; others read snapshots."""
 
     name: Name
-    get: Callable[[], Any]
+    get: Callable[[], object]
     #: The keys of the lights that it applies to, where several can share it.
     shared_by: tuple[str, ...] = field(default=(), kw_only=True)
 
@@ -46,7 +46,7 @@ class Control(Offer):
     """A number, choice or switch, according to its domain."""
 
     domain: Domain
-    set: Callable[[Any], None]
+    set: Callable[[object], None]
     #: Whether it acts at once, so that it cannot share a job with other commands.
     alone: bool = field(default=False, kw_only=True)
 

@@ -1,16 +1,14 @@
 """A light: what is asked of it, and blinking. `Dimmer` adds brightness."""
 
 from abc import ABC, abstractmethod
-from collections import deque
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, override
 
-from .domains import YES_NO, OneOf, Span
-from .errors import DamagedStateError, RefusedError
-from .offers import Name
-
-if TYPE_CHECKING:
-    from .chip import Chip
+from ..controls.device import Device, Part
+from ..controls.ledger import Cell
+from ..controls.offers import Name
+from ..errors import DamagedStateError, RefusedError
+from ..registers.domains import YES_NO, OneOf, Span
 
 NO_EFFECT, CUSTOM_EFFECT = "off", "custom"
 BRIGHTNESS = Span(1, 255)
@@ -39,8 +37,17 @@ class LightState(NamedTuple):
     exact: tuple[int, ...] | None = None
 
 
-class Output(ABC):
-    """One light. Its methods are commands: call them through `Chip.run`."""
+class Move(NamedTuple):
+    """A new target that has yet to be written."""
+
+    #: What the chip showed.
+    before: LightState
+    #: None stands for the light's default transition.
+    seconds: float | None
+
+
+class Output(Part, ABC):
+    """One light. Its commands go through `Chip.run`."""
 
     dimmable = False
     colored = False
@@ -50,41 +57,36 @@ class Output(ABC):
     #: The built-in effects, if it has a pattern generator.
     presets: Mapping[str, Pattern] = {}
 
-    def __init__(self, chip: Chip, key: str) -> None:
+    def __init__(self, device: Device, key: str) -> None:
         """Add the light to a chip."""
-        self._chip = chip
-        self._registers = chip.registers
+        super().__init__(device)
         self.key = key
         self.name = Name(key)
-        self._blinks: deque[tuple[float, LightState | None]] = deque()
-        self._blinking: LightState | None = None
-        chip.values[key] = LightState()
-        chip.outputs[key] = self
+        self._state = device.cell(LightState())
+        self._move: Cell[Move | None] = device.cell(None)
+        self._blinks: Cell[tuple[tuple[float, LightState | None], ...]] = device.cell(
+            ()
+        )
+        self._blinking: Cell[LightState | None] = device.cell(None, staged=True)
 
     @property
     def state(self) -> LightState:
         """The target."""
-        state: LightState = self._chip.values[self.key]
-        return state
+        return self._state.value
 
     @state.setter
     def state(self, state: LightState) -> None:
-        self._chip.values[self.key] = state
+        self._state.set(state)
 
     @property
     def shown(self) -> LightState:
         """What the chip should show: the target, or one half of a blink."""
-        return self._blinking or self.state
+        return self._blinking.value or self._state.value
 
     @property
     def effects(self) -> tuple[str, ...]:
         """The effects that `turn_on` takes."""
         return (NO_EFFECT, *self.presets, CUSTOM_EFFECT) if self.presets else ()
-
-    @property
-    def due(self) -> float | None:
-        """When `advance` has work."""
-        return self._blinks[0][0] if self._blinks else None
 
     def get(self) -> LightState:
         """Return the state to report."""
@@ -115,7 +117,7 @@ class Output(ABC):
             state = state._replace(
                 effect=effect, auto=state.auto and effect == NO_EFFECT
             )
-        seconds = self._seconds(transition)
+        seconds = _seconds(transition)
         if flash is None:
             self.change(state, seconds)
         else:
@@ -125,7 +127,7 @@ class Output(ABC):
         self, *, transition: float | None = None, flash: str | None = None
     ) -> None:
         """Switch it off, after blinking if `flash` is given."""
-        seconds = self._seconds(transition)
+        seconds = _seconds(transition)
         lit = self.state._replace(on=True)
         dark = lit._replace(on=False, effect=NO_EFFECT)
         if flash is None:
@@ -133,51 +135,54 @@ class Output(ABC):
         else:
             self._blink(flash, lit, then=dark)
 
-    def change(self, state: LightState, seconds: float = 0) -> None:
-        """Take a new target. It wins over whatever is under way."""
-        before = self.shown
-        self._blinks.clear()
-        self._blinking = None
+    def change(self, state: LightState, seconds: float | None = 0) -> None:
+        """Take a new target. It wins over whatever is under way or waiting."""
+        waiting = self._move.value
+        self._move.set(Move(waiting.before if waiting else self.shown, seconds))
+        self._blinks.set(())
+        self._blinking.set(None)
         self.state = state
-        self._move(before, seconds)
-
-    def advance(self) -> None:
-        """Do what is due."""
-        now = self._chip.clock.now()
-        if self._blinks and self._blinks[0][0] <= now:
-            while self._blinks and self._blinks[0][0] <= now:
-                _, self._blinking = self._blinks.popleft()
-            self._chip.apply()
-
-    def halt(self) -> None:
-        """Forget what is under way. The next `Chip.apply` goes to the target."""
-        self._blinks.clear()
-        self._blinking = None
 
     def shut_down(self) -> None:
         """Take it as off, because the chip or the power-on choice says so."""
         self.halt()
         self.state = self.state._replace(on=False, effect=NO_EFFECT)
+        self._device.restage()
 
     def commanded_since_reset(self) -> bool:
         """Return whether a reset, noticed just now, came before the last command."""
         return False
 
-    def polled(self) -> None:  # noqa: B027
-        """Note that a poll has found the chip as it should be."""
+    @override
+    def prepare(self) -> None:
+        if self._move.value is not None:
+            self.halt()
 
-    def applied(self) -> None:  # noqa: B027
-        """Note that what was staged has been written."""
+    @property
+    @override
+    def due(self) -> float | None:
+        return self._blinks.value[0][0] if self._blinks.value else None
 
-    @abstractmethod
-    def stage(self) -> None:
-        """Want the registers that show the light."""
+    @override
+    def advance(self) -> None:
+        blinks, now = self._blinks.value, self._trip.now()
+        if past := [state for time, state in blinks if time <= now]:
+            self._blinking.set(past[-1])
+            self._blinks.set(blinks[len(past) :])
+
+    @override
+    def halt(self) -> None:
+        if self._move.value is not None:
+            self._move.set(None)
+            self._device.restage()
+        self._blinks.set(())
+        self._blinking.set(None)
 
     @abstractmethod
     def found(self, saved: LightState) -> LightState:
         """Return what the chip shows, in the saved terms where they agree."""
 
-    def export(self) -> dict[str, Any]:
+    def export(self) -> dict[str, object]:
         """Return the state as plain data."""
         state = self.state
         return {
@@ -224,16 +229,9 @@ class Output(ABC):
                 return state._replace(effect=effect)
         return state._replace(effect=CUSTOM_EFFECT, pattern=running)
 
-    def _checked(self, pattern: tuple[Any, ...]) -> Pattern:
+    def _checked(self, pattern: Sequence[object]) -> Pattern:
         """Return a pattern as the chip will run it. A plain light cannot have one."""
         raise DamagedStateError(self.key)
-
-    def _seconds(self, transition: float | None) -> float:
-        return 0 if transition is None else TRANSITION.check(transition)
-
-    def _move(self, before: LightState, seconds: float) -> None:
-        """Bring the chip from what it showed to the new target."""
-        self._chip.apply()
 
     def _blink(
         self, length: str, lit: LightState, then: LightState | None = None
@@ -245,10 +243,16 @@ class Output(ABC):
         halves = [dark, lit] if self.state.on else [lit, dark]
         self.state = then or self.state
         self.halt()
-        now = self._chip.clock.now()
-        sequence: list[LightState | None] = [*(halves * count), None]
-        self._blinks.extend((now + n * _HALF_BLINK, s) for n, s in enumerate(sequence))
-        self.advance()
+        now = self._trip.now()
+        first, *rest = (*(halves * count), None)
+        self._blinking.set(first)
+        self._blinks.set(
+            tuple((now + n * _HALF_BLINK, half) for n, half in enumerate(rest, 1))
+        )
+
+
+def _seconds(transition: float | None) -> float | None:
+    return None if transition is None else TRANSITION.check(transition)
 
 
 def _color(components: Sequence[int]) -> Color:

@@ -1,9 +1,8 @@
 """The values that a setting or a wiring question accepts."""
 
 from dataclasses import dataclass
-from typing import Any
 
-from .errors import RefusedError
+from ..errors import RefusedError
 
 _ROUNDING = 1e-9
 
@@ -77,7 +76,6 @@ class YesNo:
 
 
 type Domain = Span | OneOf | AnyOf | YesNo
-type Wiring = dict[str, Any]
 
 YES_NO = YesNo()
 PERCENT = Span(0, 100, 1, "%")

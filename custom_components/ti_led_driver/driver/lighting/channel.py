@@ -1,31 +1,24 @@
 """One bank of sinks: carries out fades, and tracks where the output is."""
 
-from collections import deque
-from collections.abc import Callable
-from math import ceil
+from bisect import bisect_right
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
-from .cache import RegisterCache
-from .engine import BRIEF, Engine, Start
-from .fade import Step, plan, tolerance, toward
-from .registers import Bytes, Field
+from ..controls.device import Device
+from ..controls.ledger import Cell
+from ..registers.fields import Bytes, Field
+from .motion import Motion
+from .planner import Step, plan, tolerance
+from .ramp_engine import BRIEF, RampEngine, Start
 
 
-class Motion(NamedTuple):
-    """A ramp that the chip is believed to be running. No chip reports its output."""
-
-    start: int
-    end: int
-    began: float = 0
-    ends: float = 0
-
-    def at(self, now: float) -> int:
-        """Return the code, rounded ahead so that going on from it never steps back."""
-        if now >= self.ends:
-            return self.end
-        share = (now - self.began) / (self.ends - self.began)
-        codes = ceil(abs(self.end - self.start) * share - 1e-6)
-        return toward(self.start, self.end, codes)
+class _Fade(NamedTuple):
+    target: int
+    #: When it was asked to end, and when it will.
+    asked: float
+    ends: float
+    steps: tuple[Step, ...]
 
 
 class Channel:
@@ -33,13 +26,13 @@ class Channel:
 
     def __init__(
         self,
-        registers: RegisterCache,
+        device: Device,
         level: Field[int],
         enable: Field[bool],
         *,
         top: Callable[[], int],
         milliamps: Callable[[int], float],
-        engine: Engine | None = None,
+        engine: RampEngine | None = None,
         lit: Callable[[Bytes], bool] | None = None,
         found: Callable[[Bytes], int] | None = None,
     ) -> None:
@@ -48,8 +41,8 @@ class Channel:
         `lit` is for a bank whose enable alone does not say so. `found` reads the code
         from a chip set up by others.
         """
-        self._registers = registers
-        self._clock = registers.link.clock
+        self._registers = device.registers
+        self._trip = device.registers.trip
         self.level = level
         self.enable = enable
         self.top = top
@@ -57,25 +50,31 @@ class Channel:
         self._engine = engine
         self._lit = lit or enable.value
         self._found = found
-        self._motion = Motion(0, 0)
-        self._steps: deque[Step] = deque()
-        self._target = 0
-        self._asked = 0.0  # when the fade was asked to end
-        self._ends: float | None = None
-        #: Whether the chip sets the level, from the ambient light.
+        self._motion = device.cell(Motion(0, 0))
+        self._fade: Cell[_Fade | None] = device.cell(None)
+        #: Whether the chip is to set the level, from the ambient light.
         self.automatic = False
+        #: Whether the chip still does so, and is about to be relieved.
+        self.released = False
         if engine is not None:
-            engine.channels.append(self)
+            engine.riders.append(self)
 
     @property
     def fading(self) -> bool:
         """Whether a fade owns the level and the enable."""
-        return self._ends is not None
+        return self._fade.value is not None
 
     @property
     def due(self) -> float | None:
         """When `advance` has work."""
-        return self._steps[0].at if self._steps else self._ends
+        if (fade := self._fade.value) is None:
+            return None
+        return fade.steps[0].at if fade.steps else fade.ends
+
+    @property
+    def present(self) -> int:
+        """The code that the output has got to."""
+        return self._motion.value.at(self._trip.now())
 
     @property
     def lit(self) -> bool:
@@ -90,7 +89,7 @@ class Channel:
 
     def remaining(self) -> float:
         """Return how long the chip's own ramp still runs."""
-        return self._motion.ends - self._clock.now()
+        return self._motion.value.ends - self._trip.now()
 
     def ramping(self, longer_than: float) -> bool:
         """Return whether a ramp that we started still has some way to go."""
@@ -113,6 +112,9 @@ class Channel:
         registers = self._registers
         if self.fading or self.automatic:
             return False
+        if self.released:
+            # The zone's level may be over a new limit, so it must not leave at a crawl.
+            return True
         if self._engine is not None and self._engine.start is Start.SEPARATE:
             staying = self.lit and self.enable.value(registers.wanted)
             return staying and (registers.pending(self.level) or self.ramping(BRIEF))
@@ -121,86 +123,96 @@ class Channel:
 
     def adopt(self) -> None:
         """Take what the chip holds as standing still."""
-        self._target = self.found()
-        self._motion = Motion(self._target, self._target)
+        self._motion.set(Motion(code := self.found(), code))
+
+    def catch_up(self) -> None:
+        """Note a level that the chip holds unforeseen, as after a failed trip."""
+        if not self.automatic:
+            self.follow(self.found())
 
     def applied(self) -> None:
         """Note that what was staged has been written."""
-        if not (self.fading or self.automatic):
-            self._target = self.found()
-            if self._target != self._motion.end:
-                self._switched(self._target)
+        if self.fading or self.automatic:
+            return
+        if (code := self.found()) != self._motion.value.end:
+            self._switched(code)
 
     def expect(self, code: int, *, ramped: bool = True) -> None:
         """Note that the chip is on its way to a code."""
-        now = self._clock.now()
-        present = self._motion.at(now)
-        engine = self._engine if ramped else None
-        seconds = engine.duration(abs(code - present)) if engine else 0
-        self._motion = Motion(present, code, now, now + seconds)
+        present, engine = self.present, self._engine if ramped else None
+        self._moves(
+            present, code, engine.duration(abs(code - present)) if engine else 0
+        )
 
     def follow(self, code: int) -> None:
         """Note the code that the chip has chosen by itself."""
-        if code != self._motion.end:
-            self.expect(code, ramped=bool(code and self._motion.end))
+        if code != (end := self._motion.value.end):
+            self.expect(code, ramped=bool(code and end))
 
     def retime(self) -> None:
         """Note a new rate under a running ramp."""
         if self.remaining() > 0:
-            self.expect(self._motion.end)
+            self.expect(self._motion.value.end)
 
     def pin(self) -> None:
         """Make the present output the chip's target."""
         code = 0
         if self.lit:
-            code = min(max(self._motion.at(self._clock.now()), 1), self.top())
+            code = min(max(self.present, 1), self.top())
             self._registers.write(self.level, code)
-        self._motion = Motion(code, code)
+        self._motion.set(Motion(code, code))
 
     def halt(self) -> None:
-        """Forget the fade. The next `Chip.apply` goes straight to its end."""
-        self._steps.clear()
-        self._ends = None
+        """Forget the fade. What is staged next is its end."""
+        self._fade.set(None)
 
     def go(self, target: int, seconds: float) -> None:
         """Move to a code, from wherever the output is now."""
-        asked = self._clock.now() + seconds
-        same = seconds and self.fading and target == self._target
-        if same and abs(asked - self._asked) <= tolerance(seconds) / 2:
+        fade, asked = self._fade.value, self._trip.now() + seconds
+        same = (
+            fade
+            and target == fade.target
+            and abs(asked - fade.asked) <= tolerance(seconds) / 2
+        )
+        if seconds and same:
             return
         self.halt()
-        self._target, self._asked = target, asked
         if seconds and (target or self.lit):
-            self._begin(target, seconds)
+            self._load(target, asked, self._begin(target, seconds))
+            self.advance()
         else:
             self._jump(target)
 
     def advance(self) -> None:
-        """Take the steps that are due."""
-        now = self._clock.now()
-        steps = self._steps
-        while len(steps) > 1 and steps[1].at <= now:
-            steps.popleft()
-        if steps and steps[0].at <= now:
-            self._take(steps[0])
-        if not self._steps and self._ends is not None and self._ends <= now:
-            self._ends = None
+        """Take the last of the steps that are due: on a slow link, others are past."""
+        if (fade := self._fade.value) is None:
+            return
+        now, steps = self._trip.now(), fade.steps
+        if due := bisect_right(steps, now, key=lambda step: step.at):
+            step, steps = steps[due - 1], steps[due:]
+            if not self._take(step):
+                self.continue_in_software()
+                return
+            if step.rate is not None and not step.code:
+                steps = (Step(step.at + step.seconds, 0, None, 0),)
+        over = not steps and fade.ends <= now
+        self._fade.set(None if over else fade._replace(steps=steps))
 
     def continue_in_software(self) -> None:
         """Plan the rest of the fade, if there is one, without the ramp engine."""
-        if self._ends is not None:
-            now = self._clock.now()
-            start = self._motion.at(now)
-            self._load(plan(start, self._target, max(self._ends - now, 0), None), now)
+        if (fade := self._fade.value) is not None:
+            seconds = max(fade.ends - self._trip.now(), 0)
+            steps = plan(self.present, fade.target, seconds, None)
+            self._load(fade.target, fade.asked, steps)
 
-    def _load(self, steps: list[Step], now: float) -> None:
-        self._steps = deque(step._replace(at=now + step.at) for step in steps)
-        self._ends = now
-        if self._steps:
-            last = self._steps[-1]
-            self._ends = last.at + (last.seconds if last.rate else 0)
+    def _load(self, target: int, asked: float, steps: Sequence[Step]) -> None:
+        ends = now = self._trip.now()
+        timed = tuple(step._replace(at=now + step.at) for step in steps)
+        if timed:
+            ends = timed[-1].at + (timed[-1].seconds if timed[-1].rate else 0)
+        self._fade.set(_Fade(target, asked, ends, timed))
 
-    def _begin(self, target: int, seconds: float) -> None:
+    def _begin(self, target: int, seconds: float) -> list[Step]:
         engine = self._engine
         ramp = engine.ramp if engine else None
         if engine is not None:
@@ -216,26 +228,20 @@ class Channel:
         if not steps or steps[0].rate is None or (engine and engine.taken(self)):
             if not self.lit:
                 self._jump(1, settle=True)
-            start = self._motion.at(self._clock.now())
-            steps = plan(start or int(not target), target, seconds, ramp)
-        self._load(steps, self._clock.now())
-        self.advance()
+            steps = plan(self.present or int(not target), target, seconds, ramp)
+        return steps
 
-    def _take(self, step: Step) -> None:
-        """Take the first step. It stays queued until it is written."""
+    def _take(self, step: Step) -> bool:
+        """Write a step, unless another bank's fade has the ramp engine."""
         engine = self._engine
         if engine is None or step.rate is None:
             self._jump(step.code, within=step.seconds)
         elif step.rate != engine.rate and engine.taken(self):
-            self.continue_in_software()
-            return
+            return False
         else:
             # Off is not a level: ramp to the dimmest, and disable at the end.
             self._write(step.code or 1, step.rate)
-            if not step.code:
-                self._steps.append(Step(step.at + step.seconds, 0, None, 0))
-        if self._steps and self._steps[0] is step:
-            self._steps.popleft()
+        return True
 
     def _jump(self, code: int, *, within: float = 0, settle: bool = False) -> None:
         """Go to a code with no ramp, or with one that is over `within` seconds."""
@@ -247,15 +253,14 @@ class Channel:
             engine is not None
             and engine.rate != engine.instant
             and self._uses_rate(engine, code, lit=lit)
+            and engine.duration(abs(code - self.present)) > within
         ):
-            distance = abs(code - self._motion.at(self._clock.now()))
-            if engine.duration(distance) > within:
-                rate = engine.instant
-                if engine.taken(self) or (code and self.ramping(BRIEF)):
-                    engine.freeze(self)
+            rate = engine.instant
+            if engine.taken(self) or (code and self.ramping(BRIEF)):
+                engine.freeze(self)
         self._write(code, rate, settle=settle)
 
-    def _uses_rate(self, engine: Engine, code: int, *, lit: bool) -> bool:
+    def _uses_rate(self, engine: RampEngine, code: int, *, lit: bool) -> bool:
         """Return whether the engine's rate governs this change."""
         if lit and code:
             return True
@@ -279,7 +284,7 @@ class Channel:
         if code:
             registers.write(self.level, code)
             if settle and engine is not None and engine.start is Start.UNRAMPED:
-                self._clock.sleep(engine.duration(self.top()))
+                self._trip.wait(engine.duration(self.top()))
         registers.stage(self.enable, code > 0)
         if engine is not None and rate is not None and shared:
             engine.set_rate(rate, self.enable)
@@ -293,9 +298,18 @@ class Channel:
 
     def _switched(self, code: int) -> None:
         """Note a change at the instant rate, or by a start-up or shutdown ramp."""
-        now = self._clock.now()
-        present = self._motion.at(now)
-        seconds = 0.0
+        present, seconds = self.present, 0.0
         if (engine := self._engine) is not None:
             seconds = engine.ramp.duration(engine.instant, abs(code - present))
-        self._motion = Motion(present, code, now, now + seconds)
+        self._moves(present, code, seconds)
+
+    def _moves(self, start: int, end: int, seconds: float) -> None:
+        now = self._trip.now()
+        self._motion.set(motion := Motion(start, end, now, now + seconds))
+        if 0 < seconds <= BRIEF:
+            # The next trip must not slow it down, however long this one takes.
+            self._trip.when_sent(partial(self._postpone, motion))
+
+    def _postpone(self, motion: Motion, late: float) -> None:
+        if self._motion.value is motion:
+            self._motion.set(motion._replace(ends=motion.ends + late))

@@ -1,20 +1,23 @@
 """A chip's ramp engine, which all its banks share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from enum import Enum, auto
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-from .cache import RegisterCache
-from .fade import Ramp
-from .registers import Field
-
-if TYPE_CHECKING:
-    from .channel import Channel
+from ..registers.cache import RegisterCache
+from ..registers.codecs import Nearest
+from ..registers.fields import Field
+from .planner import Ramp
 
 # The fastest ramps take up to 2.1 ms. What ends this soon is waited for.
 BRIEF = 0.003
 # A ramp this near its end is not disturbed by a new rate.
 _NEARLY_THERE = 0.02
+
+
+def both_ways(rates: Sequence[float]) -> Nearest:
+    """Return the codec of two three-bit rates, up and down, set alike."""
+    return Nearest({code * 0o11: rate for code, rate in enumerate(rates)}, "s")
 
 
 class Start(Enum):
@@ -28,7 +31,32 @@ class Start(Enum):
     UNRAMPED = auto()
 
 
-class Engine:
+class Rider(Protocol):
+    """A bank, as its ramp engine sees it."""
+
+    enable: Field[bool]
+
+    @property
+    def fading(self) -> bool:
+        """Whether a fade owns the level and the enable."""
+
+    def remaining(self) -> float:
+        """Return how long the chip's own ramp still runs."""
+
+    def ramping(self, longer_than: float) -> bool:
+        """Return whether a ramp that we started still has some way to go."""
+
+    def retime(self) -> None:
+        """Note a new rate under a running ramp."""
+
+    def pin(self) -> None:
+        """Make the present output the chip's target."""
+
+    def continue_in_software(self) -> None:
+        """Plan the rest of the fade, if there is one, without the ramp engine."""
+
+
+class RampEngine:
     """Owns the rate field, and keeps one bank's rate from spoiling another's fade."""
 
     def __init__(
@@ -36,12 +64,12 @@ class Engine:
     ) -> None:
         """Take the rate field and what its values mean."""
         self._registers = registers
-        self._clock = registers.link.clock
+        self._trip = registers.trip
         self.field = field
         self.ramp = ramp
         self.start = start
         self.instant = ramp.rates[0]
-        self.channels: list[Channel] = []
+        self.riders: list[Rider] = []
         #: The rate to return to between fades. None leaves the last one in place.
         self.resting: Callable[[], float | None] = lambda: None
 
@@ -58,11 +86,11 @@ class Engine:
         """Return whether one write can change the rate and another field."""
         return other.register is self.field.register
 
-    def taken(self, by_other_than: Channel) -> bool:
+    def taken(self, by_other_than: Rider) -> bool:
         """Return whether another bank's fade depends on the rate in force."""
         return any(
-            channel is not by_other_than and channel.ramping(_NEARLY_THERE)
-            for channel in self.channels
+            rider is not by_other_than and rider.ramping(_NEARLY_THERE)
+            for rider in self.riders
         )
 
     def set_rate(self, rate: float, *along: Field[bool]) -> None:
@@ -76,29 +104,27 @@ class Engine:
         self._registers.stage(self.field, rate)
         self._registers.push(self.field, *along)
         if self.ramp.per_code:
-            for channel in self.channels:
-                channel.retime()
+            for rider in self.riders:
+                rider.retime()
 
-    def freeze(self, asked_by: Channel | None = None) -> None:
+    def freeze(self, asked_by: Rider | None = None) -> None:
         """Stop every ramp where it is and go instant. Fades carry on in software."""
-        moving = [channel for channel in self.channels if channel.ramping(BRIEF)]
-        for channel in moving:
-            channel.pin()
+        moving = [rider for rider in self.riders if rider.ramping(BRIEF)]
+        for rider in moving:
+            rider.pin()
         self.set_rate(self.instant)
         if moving and self.ramp.longest:
             # This chip runs to its old target and back before it stands still.
-            self._clock.sleep(self.duration(2 * self.ramp.longest))
-        for channel in moving:
-            if channel is not asked_by:
-                channel.continue_in_software()
+            self._trip.wait(self.duration(2 * self.ramp.longest))
+        for rider in moving:
+            if rider is not asked_by:
+                rider.continue_in_software()
 
     def wait(self) -> None:
         """Let instant changes finish, which a slower rate would stretch."""
-        left = [
-            t for channel in self.channels if 0 < (t := channel.remaining()) <= BRIEF
-        ]
+        left = [t for rider in self.riders if 0 < (t := rider.remaining()) <= BRIEF]
         if left:
-            self._clock.sleep(max(left))
+            self._trip.wait(max(left))
 
     def rest(self) -> None:
         """Return to the resting rate, unless a fade needs the engine."""
@@ -112,4 +138,4 @@ class Engine:
             self._registers.stage(self.field, rate)
 
     def _rest_rate(self) -> float | None:
-        return None if any(c.fading for c in self.channels) else self.resting()
+        return None if any(c.fading for c in self.riders) else self.resting()

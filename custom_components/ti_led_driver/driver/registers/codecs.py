@@ -3,8 +3,8 @@
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Protocol
 
+from ..errors import RefusedError
 from .domains import YES_NO, AnyOf, Domain, OneOf, Span
-from .errors import RefusedError
 
 
 class Codec[T](Protocol):
@@ -14,14 +14,14 @@ class Codec[T](Protocol):
     def domain(self) -> Domain:
         """What `encode` accepts."""
 
-    def encode(self, value: T) -> int:
+    def encode(self, value: object) -> int:
         """Return the code, or raise `RefusedError`."""
 
     def decode(self, code: int) -> T | None:
         """Return the value."""
 
 
-def nearest[T](codec: Codec[T], value: T) -> T | None:
+def nearest[T](codec: Codec[T], value: object) -> T | None:
     """Return the value as the chip will hold it, or refuse it."""
     return codec.decode(codec.encode(value))
 
@@ -35,7 +35,7 @@ class Bit:
         """Take the codes."""
         self._true, self._false = true, false
 
-    def encode(self, value: bool) -> int:
+    def encode(self, value: object) -> int:
         """Return the code for true or false."""
         return self._true if YES_NO.check(value) else self._false
 
@@ -52,7 +52,7 @@ class Count:
         self.domain = Span(first, last)
         self._first, self._last = first, last
 
-    def encode(self, value: int) -> int:
+    def encode(self, value: object) -> int:
         """Return the code."""
         return round(self.domain.check(value)) - self._first
 
@@ -72,7 +72,7 @@ class Linear:
         low, high = sorted((self.decode(codes[0]), self.decode(codes[-1])))
         self.domain = Span(low, high, abs(step), unit)
 
-    def encode(self, value: float) -> int:
+    def encode(self, value: object) -> int:
         """Return the nearest code."""
         return round((self.domain.check(value) - self._origin) / self._step)
 
@@ -96,12 +96,12 @@ class Nearest:
         self._codes = {value: code for code, value in values.items()}
         self.domain = Span(0, max(values.values()), 0.001, unit)
 
-    def encode(self, value: float) -> int:
+    def encode(self, value: object) -> int:
         """Return the code of the nearest value."""
-        value = self.domain.check(value)
-        if value in self._codes:
-            return self._codes[value]
-        return min(self._values, key=lambda code: abs(self._values[code] - value))
+        number = self.domain.check(value)
+        if number in self._codes:
+            return self._codes[number]
+        return min(self._values, key=lambda code: abs(self._values[code] - number))
 
     def decode(self, code: int) -> float | None:
         """Return the value."""
@@ -117,7 +117,7 @@ class Resistors(Nearest):
         super().__init__(dict(enumerate([0, *values])), "kΩ")
         self._fitted = Span(min(values), max(values), unit="kΩ")
 
-    def encode(self, value: float) -> int:
+    def encode(self, value: object) -> int:
         """Return the nearest resistor, which is never high impedance."""
         return super().encode(value and self._fitted.check(value))
 
@@ -128,10 +128,12 @@ class Table[T: Hashable]:
     def __init__(self, names: Sequence[T | None]) -> None:
         """Take a name per code, None for one never to write. Of equals, the first."""
         self._names = names
-        self._codes = {n: names.index(n) for n in names if n is not None}
+        self._codes: dict[object, int] = {
+            n: names.index(n) for n in names if n is not None
+        }
         self.domain = OneOf(tuple(map(str, self._codes)))
 
-    def encode(self, value: T) -> int:
+    def encode(self, value: object) -> int:
         """Return the first code with this name."""
         if value in self._codes:
             return self._codes[value]
@@ -151,7 +153,7 @@ class Members:
         """Take the names from the lowest bit up."""
         self.domain = AnyOf(names)
 
-    def encode(self, value: list[str]) -> int:
+    def encode(self, value: object) -> int:
         """Return the bits of the given names."""
         options = self.domain.options
         return sum(1 << options.index(name) for name in self.domain.check(value))

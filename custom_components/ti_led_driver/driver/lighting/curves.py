@@ -4,13 +4,30 @@ from bisect import bisect_right
 from collections.abc import Callable
 from math import ceil
 
-from .codecs import Linear, Table
-from .domains import PERCENT
-from .wiring import USUAL_MILLIAMPS
+from ..controls.device import Device
+from ..controls.offers import Name
+from ..controls.settings import Setting
+from ..controls.wiring import USUAL_MILLIAMPS
+from ..registers.codecs import Linear, Table
+from ..registers.domains import PERCENT
+from ..registers.fields import Field
 
 EXPONENTIAL, LINEAR = "exponential", "linear"
 CURVES = Table((EXPONENTIAL, LINEAR))
 FULL_SCALE = Linear(5, 0.8, range(32), "mA")
+
+
+def add_curve(
+    device: Device, light: str, field: Field[str], *, lit: Callable[[], bool]
+) -> Setting[str]:
+    """Offer a light's curve: at first exponential, unless the light is lit."""
+    return device.control(
+        Name("curve", light),
+        field,
+        domain=CURVES.domain,
+        default=EXPONENTIAL,
+        inherit=lit,
+    )
 
 
 def code_for(brightness: int, top: int) -> int:
@@ -61,7 +78,7 @@ class Percent:
         """Take the light's highest code."""
         self._top = top
 
-    def encode(self, value: float) -> int:
+    def encode(self, value: object) -> int:
         """Return the code. Anything above zero is lit."""
         percent = PERCENT.check(value)
         return code_for(max(round(percent * 2.55), 1) if percent else 0, self._top)

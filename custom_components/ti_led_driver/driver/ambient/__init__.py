@@ -1,0 +1,1 @@
+"""Zones, their boundaries and sensors, and auto-brightness."""

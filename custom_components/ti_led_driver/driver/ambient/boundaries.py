@@ -1,0 +1,119 @@
+"""The four boundaries between the five ambient-light zones."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import pairwise
+
+from ..controls.device import Device
+from ..controls.ledger import Cell
+from ..controls.offers import Control, Name
+from ..controls.settings import Setting
+from ..errors import RefusedError
+from ..registers.codecs import Linear
+from ..registers.domains import Span
+
+COUNT = 4
+
+
+class Boundaries:
+    """Boundary n is where zone n begins; its hysteresis is how far below it ends.
+
+    They are kept in the sensor's own unit, so that a corrected sensitivity moves no
+    zone, and shown in lux when that is known.
+    """
+
+    def __init__(
+        self,
+        device: Device,
+        codec: Linear,
+        rising: Sequence[Setting[float]],
+        falling: Sequence[Setting[float]],
+        lux_per_unit: float | None,
+    ) -> None:
+        """Offer the boundaries. `falling` is empty where the hysteresis is fixed."""
+        self._codec = codec
+        self._scale = lux_per_unit or 1
+        self._digits = 1 if lux_per_unit else 3
+        self._rising, self._falling = rising, falling
+        # The codes that commands have asked for. They are judged together.
+        self._new_highs: Cell[Mapping[int, int]] = device.cell({})
+        self._new_gaps: Cell[Mapping[int, int]] = device.cell({})
+        device.rule([self._new_highs, self._new_gaps], self._store)
+        unit, step = ("lx" if lux_per_unit else "V"), 10**-self._digits
+        top = self._shown(codec.domain.high)
+        self._span = Span(self._shown(codec.domain.low), top, step, unit)
+        self._gap_span = Span(0, top, step, unit)
+        for n in range(COUNT):
+            name = Name("zone_boundary", number=n + 1)
+            get, set_ = partial(self._boundary, n), partial(self._set_boundary, n)
+            device.offer(Control(name, get, self._span, set_))
+            if falling:
+                name = Name("zone_hysteresis", number=n + 1)
+                get, set_ = partial(self._gap, n), partial(self._set_gap, n)
+                device.offer(Control(name, get, self._gap_span, set_))
+
+    def take(
+        self, boundaries: Sequence[float] | None, hysteresis: Sequence[float] | None
+    ) -> None:
+        """Take new values, in the unit shown."""
+        if boundaries is not None:
+            for n, value in enumerate(counted(boundaries, COUNT)):
+                self._set_boundary(n, value)
+        if hysteresis is not None:
+            if not self._falling:
+                raise RefusedError("fixed_hysteresis")
+            for n, value in enumerate(counted(hysteresis, COUNT)):
+                self._set_gap(n, value)
+
+    def _shown(self, value: float) -> float:
+        return round(value * self._scale, self._digits)
+
+    def _thresholds(self, n: int) -> tuple[float, float]:
+        """Return where a zone ends and begins: the chip takes either order."""
+        rising = self._rising[n].value
+        falling = self._falling[n].value if self._falling else rising
+        return (falling, rising) if falling < rising else (rising, falling)
+
+    def _boundary(self, n: int) -> float:
+        return self._shown(self._thresholds(n)[1])
+
+    def _gap(self, n: int) -> float:
+        low, high = self._thresholds(n)
+        return self._shown(high - low)
+
+    def _set_boundary(self, n: int, shown: object) -> None:
+        value = self._codec.domain.clamp(self._span.check(shown) / self._scale)
+        self._new_highs.set({**self._new_highs.value, n: self._codec.encode(value)})
+
+    def _set_gap(self, n: int, shown: object) -> None:
+        code = self._gap_span.check(shown) / self._scale / self._codec.domain.step
+        self._new_gaps.set({**self._new_gaps.value, n: round(code)})
+
+    def _store(self) -> None:
+        codec, new_highs, new_gaps = self._codec, self._new_highs, self._new_gaps
+        old = [[codec.encode(v) for v in self._thresholds(n)] for n in range(COUNT)]
+        highs = [new_highs.value.get(n, high) for n, (_, high) in enumerate(old)]
+        for n, (below, high) in enumerate(pairwise([0, *highs])):
+            # A falling threshold must stay above the boundary before it, and above
+            # zero: no reading is lower than zero, so zone 0 would never return.
+            room, gap = high - below - 1, old[n][1] - old[n][0]
+            # What other firmware has left out of order stands until it is moved.
+            if {n - 1, n} & new_highs.value.keys():
+                if room < 0:
+                    shown = (f"{self._shown(codec.decode(code)):g}" for code in highs)
+                    raise RefusedError("zone_order", boundaries=", ".join(shown))
+                gap = min(gap, room)
+            if new_gaps.value.get(n, 0) > max(room, 0):
+                raise RefusedError("hysteresis_too_wide")
+            self._rising[n].set(codec.decode(high))
+            if self._falling:
+                self._falling[n].set(codec.decode(high - new_gaps.value.get(n, gap)))
+        new_highs.set({})
+        new_gaps.set({})
+
+
+def counted(values: Sequence[float], count: int) -> Sequence[float]:
+    """Return the values, if there are that many."""
+    if len(values) != count:
+        raise RefusedError("wrong_count", count=count, given=len(values))
+    return values

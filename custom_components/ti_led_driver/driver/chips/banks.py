@@ -1,0 +1,96 @@
+"""The control banks that the LM3532 and the LM3533 have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import override
+
+from ..chip import Chip
+from ..controls.device import Device, Part
+from ..controls.offers import Name
+from ..controls.settings import Setting
+from ..controls.wiring import Question, ask_limit
+from ..lighting.channel import Channel
+from ..lighting.curves import FULL_SCALE, share_of_256
+from ..lighting.ramp_engine import BRIEF
+from ..registers.fields import Bytes, Field
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Bank(ABC):
+    """A bank's fields."""
+
+    key: str
+    enable: Field[bool]
+    level: Field[int]
+    full_scale: Field[float]
+    curve: Field[str]
+    #: True while the chip sets the level from the ambient light.
+    auto: Field[bool]
+
+    @abstractmethod
+    def source(self, held: Bytes) -> Field[int]:
+        """Return the level that the bank shows, taking the zone to be 0."""
+
+    def found(self, held: Bytes) -> int:
+        """Return the code that the bank shows. With the sensor off, the zone is 0."""
+        return self.source(held).value(held) if self.enable.value(held) else 0
+
+    def add(
+        self, chip: Chip, light: str, curve: Setting[str]
+    ) -> tuple[Channel, Setting[float]]:
+        """Offer the full-scale current, which enforces the limit at every code."""
+        limit = FULL_SCALE.up_to(chip.wiring[f"max_current_{light}"])
+        scale = chip.control(
+            Name("full_scale", self.key), self.full_scale, domain=limit
+        )
+        channel = Channel(
+            chip,
+            self.level,
+            self.enable,
+            top=lambda: 255,
+            milliamps=lambda code: scale.value * share_of_256(code, curve.value),
+            engine=chip.engine,
+            found=self.found,
+        )
+        return channel, scale
+
+
+class Banks(Part):
+    """Moves sinks between banks without lighting them on the way."""
+
+    def __init__(
+        self,
+        device: Device,
+        start_ramps: Field[float],
+        routes: Collection[Field[str]],
+        channels: Sequence[Channel],
+    ) -> None:
+        """Take the fields that say which bank each sink is on."""
+        super().__init__(device)
+        self._start_ramps = start_ramps
+        self._routes = routes
+        self._channels = channels
+
+    @property
+    def _rerouting(self) -> bool:
+        return any(self._registers.pending(route) for route in self._routes)
+
+    @override
+    def before_disables(self) -> None:
+        if self._rerouting:
+            self._registers.push(self._start_ramps)
+
+    @override
+    def before_settings(self) -> None:
+        if self._rerouting:
+            # A bank that is still ramping down would light a sink that joins it.
+            self._trip.wait(BRIEF)
+        # A manual level must be in place before the bank turns to it.
+        self._registers.push(*(c.level for c in self._channels if not c.automatic))
+
+
+def ask_bank_limit(light: str, banks: Sequence[Bank], held: Bytes) -> Question:
+    """Ask for a limit, starting from the full-scale current."""
+    found = max(bank.full_scale.value(held) for bank in banks)
+    return ask_limit(light, FULL_SCALE.domain.low, FULL_SCALE.domain.high, found)

@@ -1,0 +1,69 @@
+"""The LM3535's bank B, which is on in some zones and off in the others."""
+
+from collections.abc import Sequence
+from typing import override
+
+from ...ambient.zones import ZONE_NAMES, Ambient
+from ...controls.device import Device
+from ...controls.offers import Name
+from ...errors import RefusedError
+from ...lighting.channel import Channel
+from ...lighting.dimmer import Dimmer
+from ...lighting.output import LightState
+from ...registers.domains import YES_NO, OneOf
+from .registers import B
+
+_ZONES = OneOf(ZONE_NAMES)
+_INSIDE = OneOf(("unknown", "inside", "outside"))
+
+
+class ZoneSwitched(Dimmer):
+    """Switched from the zone reading: the meaning of ALSZT is not known."""
+
+    def __init__(
+        self, device: Device, channels: Sequence[Channel], ambient: Ambient
+    ) -> None:
+        """Offer the switch and the range of zones."""
+        super().__init__(device, B, channels)
+        self._ambient = ambient
+        self._following = device.control(
+            Name("auto_brightness", B), domain=YES_NO, default=False, memo=True
+        )
+        self._lowest, self._highest = (
+            device.control(Name(kind, B), domain=_ZONES, default=zone, memo=True)
+            for kind, zone in (("lowest_zone", "zone_0"), ("highest_zone", "zone_1"))
+        )
+        device.rule([self._following, self._lowest, self._highest], self._start_anew)
+        # Saved, so that neither a restart nor a power cut counts as a change of zone.
+        self._inside = device.keep(
+            Name("in_zone", B), domain=_INSIDE, default="unknown", memo=True
+        )
+
+    @override
+    def turn_off(
+        self, *, transition: float | None = None, flash: str | None = None
+    ) -> None:
+        if self.state.on:
+            self._following.set(False)
+        super().turn_off(transition=transition, flash=flash)
+
+    @override
+    def change(self, state: LightState, seconds: float | None = 0) -> None:
+        if state.on and not self.state.on:
+            self._following.set(False)
+        super().change(state, seconds)
+
+    @override
+    def prepare(self) -> None:
+        zone = self._ambient.zone
+        if zone is not None and self._following.value:
+            inside = self._lowest.value <= ZONE_NAMES[zone] <= self._highest.value
+            if (side := "inside" if inside else "outside") != self._inside.value:
+                self._inside.set(side)
+                super().change(self.state._replace(on=inside), None)
+        super().prepare()
+
+    def _start_anew(self) -> None:
+        if self._lowest.value > self._highest.value:
+            raise RefusedError("zone_range")
+        self._inside.set("unknown")

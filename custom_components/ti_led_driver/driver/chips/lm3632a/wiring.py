@@ -1,0 +1,83 @@
+"""The LM3632A's wiring form."""
+
+from collections.abc import Iterator
+
+from ...controls.wiring import (
+    FLASH,
+    LCD_BIAS,
+    PWM,
+    WIRING,
+    Question,
+    Wiring,
+    ask,
+    ask_choice,
+    ask_fitted,
+    ask_limit,
+)
+from ...lighting.curves import usual_limit
+from ...registers.domains import YES_NO, Span
+from ...registers.fields import Bytes
+from . import registers as reg
+
+BACKLIGHT = "backlight"
+SWITCHES, PINS = "switches", "pins"
+#: The rails that the LCM_EN2 pin wakes.
+WAKES = {"wake_both": ("vpos", "vneg"), "wake_vpos": ("vpos",), "wake_vneg": ("vneg",)}
+
+
+def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
+    """Yield the form."""
+    yield ask(WIRING, "strings", reg.STRINGS, held, fallback="two")
+    yield ask(WIRING, "ovp", reg.OVP, held, harmful=True)
+    yield ask(WIRING, "ovp_action", reg.OVP_ACTION, held)
+    yield ask(WIRING, "boost_frequency", reg.FREQUENCY, held)
+    yield ask(WIRING, "pwm_input", reg.PWM_EN, held)
+    yield ask_fitted("lcd_bias", default=any(f.value(held) for f in reg.POWERING))
+    yield ask_fitted("flash_led", default=reg.FLASH_EN.value(held))
+
+    lit = reg.backlight_milliamps(reg.CURVE.value(held), reg.backlight_code(held))
+    yield ask_limit(BACKLIGHT, 1, reg.FULL_MILLIAMPS, usual_limit(lit))
+    if answers["pwm_input"]:
+        yield ask(PWM, "pwm_polarity", reg.PWM_POLARITY, held)
+        yield ask(PWM, "pwm_sample_rate", reg.PWM_SAMPLE_RATE, held)
+        yield ask(PWM, "pwm_hysteresis", reg.PWM_HYSTERESIS, held)
+    if answers["lcd_bias"]:
+        yield from _bias(held)
+    if answers["flash_led"]:
+        yield from _flash(held)
+
+
+def _bias(held: Bytes) -> Iterator[Question]:
+    """Ask about the panel and how its rails are switched."""
+    for rail, (field, _) in reg.VOLTAGES.items():
+        span = Span(4, 6, 0.05, "V")
+        yield Question(
+            LCD_BIAS, f"max_{rail}_voltage", span, abs(field.value(held)), harmful=True
+        )
+    control = PINS if reg.EXT_EN.value(held) else SWITCHES
+    if reg.WAKE_UP.value(held):
+        enabled = tuple(rail for rail, field in reg.RAILS.items() if field.value(held))
+        control = next((k for k, rails in WAKES.items() if rails == enabled), SWITCHES)
+    yield ask_choice(LCD_BIAS, "bias_control", (SWITCHES, PINS, *WAKES), control)
+    yield ask(LCD_BIAS, "auto_sequence", reg.AUTO_SEQUENCE, held)
+    yield ask(LCD_BIAS, "vpos_discharge", reg.VPOS_DISCHARGE, held)
+    yield ask(LCD_BIAS, "vneg_discharge", reg.VNEG_DISCHARGE, held)
+    yield ask(LCD_BIAS, "vpos_ramp", reg.VPOS_RAMP, held)
+
+
+def _flash(held: Bytes) -> Iterator[Question]:
+    """Ask about the flash LED. The defaults are low: the chip powers up at 1.5 A."""
+    torch = max(reg.torch_code(held) * reg.TORCH_STEP, 100)
+    yield ask_limit("torch", reg.TORCH_STEP, 15 * reg.TORCH_STEP, torch, FLASH)
+    yield Question(
+        FLASH, "max_flash_current", Span(100, 1500, 100, "mA"), 200, harmful=True
+    )
+    yield Question(
+        FLASH, "max_flash_timeout", Span(32, 1024, 32, "ms"), 128, harmful=True
+    )
+    yield Question(FLASH, "strobe_pin", YES_NO, reg.STROBE_EN.value(held))
+    yield ask(FLASH, "tx_pin", reg.TX_EN, held)
+    yield ask(FLASH, "vin_monitor", reg.VIN_MONITOR, held)
+    yield ask(FLASH, "vin_threshold", reg.VIN_THRESHOLD, held)
+    yield ask(FLASH, "flash_frequency", reg.FLASH_FREQUENCY, held)
+    yield ask(FLASH, "flash_switch_limit", reg.SWITCH_LIMIT, held)

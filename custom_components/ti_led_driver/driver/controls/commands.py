@@ -1,0 +1,50 @@
+"""Takes commands that came together as one change of what is wanted."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ..errors import RefusedError
+from .device import Device
+
+
+class Failure(NamedTuple):
+    """Why one of several commands was not carried out."""
+
+    error: BaseException
+
+
+def decide(device: Device, commands: Sequence[Callable[[], object]]) -> list[object]:
+    """Run commands in order, judge where they end, and return each one's result.
+
+    A refusal takes back the commands that it concerns, and the others stand.
+    """
+    ledger, start = device.ledger, device.ledger.mark()
+    results: list[object] = [None] * len(commands)
+    while True:
+        changes: dict[int, set[object]] = {}
+        for n, command in enumerate(commands):
+            if isinstance(results[n], Failure):
+                continue
+            mark = ledger.mark()
+            try:
+                results[n] = command()
+            except RefusedError as error:
+                results[n] = Failure(error)
+                ledger.undo(mark)
+            changes[n] = ledger.changed(mark)
+        if not (refused := _judge(device, changes)):
+            return results
+        ledger.undo(start)
+        for n, failure in refused.items():
+            results[n] = failure
+
+
+def _judge(device: Device, changes: dict[int, set[object]]) -> dict[int, Failure]:
+    changed = set().union(*changes.values())
+    for cells, judge in device.rules:
+        if not cells.isdisjoint(changed):
+            try:
+                judge()
+            except RefusedError as error:
+                return {n: Failure(error) for n in changes if changes[n] & cells}
+    return {}

@@ -1,0 +1,165 @@
+"""What a chip's parts share: its wiring, registers, settings and offers."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple, Unpack
+
+from ..registers.cache import RegisterCache, Survey
+from ..registers.fields import Bits, Field
+from .ledger import Cell, Ledger
+from .offers import Control, Name, Offer
+from .settings import Setting, Traits
+from .wiring import Wiring
+
+
+class Rule(NamedTuple):
+    """Judges the end state of commands that came together, if they changed a cell."""
+
+    cells: frozenset[object]
+    #: Raises `RefusedError`, or completes the state.
+    judge: Callable[[], None]
+
+
+class Device:
+    """A chip, as its parts see it."""
+
+    def __init__(self, registers: RegisterCache, wiring: Wiring) -> None:
+        """Start with no parts."""
+        self.registers = registers
+        self.wiring = wiring
+        self.ledger = Ledger()
+        self.parts: list[Part] = []
+        #: By the key that each is saved under.
+        self.settings: dict[str, Setting[Any]] = {}
+        self.offers: dict[str, Offer] = {}
+        self.rules: list[Rule] = []
+        #: The codes that follow from the wiring.
+        self.fixed: dict[Bits, int] = {}
+        self.has_live_inputs = False
+
+    def fix[T](self, field: Field[T], value: T) -> None:
+        """Hold a field at a value that follows from the wiring."""
+        self.fixed[field] = field.codec.encode(value)
+
+    def offer(self, offer: Offer) -> None:
+        """Offer something."""
+        self.offers[offer.name.key] = offer
+
+    def cell[T](self, value: T, *, staged: bool = False) -> Cell[T]:
+        """Add a value that is not saved."""
+        return Cell(self.ledger, value, staged=staged)
+
+    def keep[T](
+        self, name: Name, field: Field[T] | None = None, **traits: Unpack[Traits[T]]
+    ) -> Setting[T]:
+        """Add a setting."""
+        setting = Setting(self.ledger, name.key, field, **traits)
+        self.settings[name.key] = setting
+        return setting
+
+    def control[T](
+        self,
+        name: Name,
+        field: Field[T] | None = None,
+        *,
+        shared_by: tuple[str, ...] = (),
+        then: Callable[[], None] | None = None,
+        **traits: Unpack[Traits[T]],
+    ) -> Setting[T]:
+        """Add a setting and offer it. `then` is its rule."""
+        setting = self.keep(name, field, **traits)
+        self.offer(
+            Control(
+                name, setting.get, setting.domain, setting.change, shared_by=shared_by
+            )
+        )
+        if then is not None:
+            self.rule([setting], then)
+        return setting
+
+    def rule(self, cells: Iterable[object], judge: Callable[[], None]) -> None:
+        """Add a rule."""
+        self.rules.append(Rule(frozenset(cells), judge))
+
+    def restage(self) -> None:
+        """Have every register worked out anew before the job ends."""
+        self.ledger.stale.set(True)
+
+    def halt(self) -> None:
+        """Forget what is under way, and go to where it would end."""
+        for part in self.parts:
+            part.halt()
+
+    def shut_down_supplies(self) -> None:
+        """Take every supply as off."""
+        for setting in self.settings.values():
+            if setting.supply:
+                setting.set(False)
+
+
+class Part:
+    """A function of a chip. It overrides the moments that concern it.
+
+    Its commands only change cells. Writes are planned from `prepare` to `act`, which
+    the writer calls in the order below, and in `advance`.
+    """
+
+    def __init__(self, device: Device) -> None:
+        """Join a chip."""
+        self._device = device
+        self._registers = device.registers
+        self._trip = device.registers.trip
+        device.parts.append(self)
+
+    def prepare(self) -> None:
+        """Decide how to carry out what the commands have asked."""
+
+    def stage(self) -> None:
+        """Want the registers that follow from the cells. Plan no step."""
+
+    def before_limits(self) -> None:
+        """Write what must precede the lowering of limits."""
+
+    def before_disables(self) -> None:
+        """Write what must precede the switching off."""
+
+    def before_settings(self) -> None:
+        """Write what must precede the settings."""
+
+    def before_enables(self) -> None:
+        """Write what must precede the switching on."""
+
+    def applied(self) -> None:
+        """Note that what was staged has been planned."""
+
+    def act(self) -> None:
+        """Do what is more than a state of the registers, such as a fade or a test."""
+
+    @property
+    def due(self) -> float | None:
+        """When `advance` has work."""
+        return None
+
+    def advance(self) -> None:
+        """Do what is due."""
+
+    def halt(self) -> None:
+        """Forget what is under way, and go to where it would end."""
+
+    def finish(self) -> None:
+        """Leave the chip to run by itself."""
+        self.halt()
+
+    def read(self) -> None:
+        """Plan the reads of a poll."""
+
+    def polled(self) -> None:
+        """Note that a poll has found the chip as it should be."""
+
+    def adopted(self, *, trusted: bool) -> None:
+        """Take up the chip at the start. It is `trusted` if it ran on undisturbed."""
+
+    def surveying(self) -> None:
+        """Plan the reads that go with reading every register again."""
+
+    def surveyed(self, survey: Survey) -> None:
+        """Take over what the chip has changed by its own right."""

@@ -1,0 +1,112 @@
+"""Values that people change, that are saved, and that outlive a power cut."""
+
+from collections.abc import Callable
+from typing import TypedDict, Unpack, cast
+
+from ..errors import DamagedStateError, RefusedError
+from ..registers.cache import RegisterCache
+from ..registers.domains import PERCENT, Domain, Span
+from ..registers.fields import Bytes, Field
+from .ledger import Cell, Ledger
+
+
+class Traits[T](TypedDict, total=False):
+    """What sets one setting apart from the usual."""
+
+    #: What it accepts and starts as, where that is not its field's.
+    domain: Domain
+    default: T
+    #: Where the field has a second use: the bit that says it holds this setting.
+    in_field_while: Field[bool] | None
+    #: Turns the value into what the field gets.
+    scaled: Callable[[T], T]
+    #: Reads the value from the chip, or gives None, where no field says it directly.
+    found: Callable[[], T | None]
+    #: Whether to take the chip's value, rather than the default, when nothing is saved.
+    inherit: Callable[[], bool]
+    #: It switches a pin or a supply. After a crash the chip wins, as for a light.
+    switch: bool
+    #: It is a supply's switch, and so follows the power-on choice too.
+    supply: bool
+    #: No register depends on it.
+    memo: bool
+
+
+class Setting[T](Cell[T]):
+    """One value, and the field that holds it if there is one."""
+
+    def __init__(
+        self,
+        ledger: Ledger,
+        key: str,
+        field: Field[T] | None = None,
+        **traits: Unpack[Traits[T]],
+    ) -> None:
+        """Start at the default. Without a field, `domain` and `default` are needed."""
+        self.key = key
+        self.field = field
+        self._traits = traits
+        default = traits.get("default")
+        if field is None:
+            self.domain = traits["domain"]
+        else:
+            self.domain = traits.get("domain", field.codec.domain)
+            if default is None:
+                default = field.get({r.register: r.register.reset for r in field.runs})
+        self.supply = traits.get("supply", False)
+        self.switch = traits.get("switch", self.supply)
+        self.default = self.saved(default)
+        #: Whether the value has come from saved state.
+        self.restored = False
+        super().__init__(ledger, self.default, staged=not traits.get("memo"))
+
+    def change(self, value: object) -> None:
+        """Take the nearest value that the chip can hold, or refuse."""
+        value = self.domain.check(value)
+        # A percentage reads back as typed, like a brightness.
+        if self.field is not None and self.domain is not PERCENT:
+            value = self.field.nearest(value)
+        self.set(cast("T", value))
+
+    def saved(self, value: object) -> T:
+        """Return a saved value, brought within today's limits."""
+        try:
+            if self.field is not None:
+                # What the chip cannot even hold is damage, not a lowered limit.
+                value = self._within(self.field.codec.domain.check(value))
+            return cast("T", self.domain.check(value))
+        except RefusedError as error:
+            raise DamagedStateError(self.key) from error
+
+    def stage(self, registers: RegisterCache) -> None:
+        """Want the value in its field."""
+        if field := self._field(registers.wanted):
+            scaled = self._traits.get("scaled")
+            registers.stage(field, scaled(self.value) if scaled else self.value)
+
+    def agrees(self, held: Bytes) -> bool:
+        """Return whether the chip holds the value, as far as it can show."""
+        field, scaled = self._field(held), self._traits.get("scaled")
+        value = scaled(self.value) if scaled else self.value
+        return field is None or field.codec.encode(value) == field.code(held)
+
+    def adopt(self, held: Bytes) -> None:
+        """Take the chip's value, if it has one that counts."""
+        traits = self._traits
+        if not (self.restored or "inherit" not in traits or traits["inherit"]()):
+            return
+        found = traits["found"]() if "found" in traits else None
+        if field := self._field(held):
+            found = field.get(held)
+        if found is not None:
+            self.set(cast("T", self._within(found)))
+
+    def _field(self, held: Bytes) -> Field[T] | None:
+        """Return the field, unless it is in its other use."""
+        bit = self._traits.get("in_field_while")
+        return self.field if bit is None or bit.value(held) else None
+
+    def _within(self, value: object) -> object:
+        if isinstance(self.domain, Span) and isinstance(value, int | float):
+            return self.domain.clamp(value)
+        return value

@@ -1,0 +1,1 @@
+"""Curves, fades and lights."""

@@ -1,0 +1,299 @@
+"""What a chip should hold, and the safe steps there from what it holds."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from itertools import cycle
+from typing import NamedTuple
+
+from ..errors import LostTripError, NoAnswerError, UnstableChipError
+from ..transport.link import Link, Report
+from ..transport.steps import Expect, Read, Undo, Write
+from .fields import Bits, Bytes, Field, Register, RegisterMap
+from .image import Image
+from .trip import Trip
+
+
+class SurpriseError(Exception):
+    """The chip does not hold what the cache says. Never leaves `Chip.run`."""
+
+
+class Survey(NamedTuple):
+    """What reading everything again has shown."""
+
+    was_reset: bool
+    #: Registers that changed with neither a reset nor a failed write to explain it.
+    wrong: int
+    before: Bytes
+    #: Registers whose last write failed, and may or may not have taken effect.
+    doubtful: frozenset[Register]
+
+    @property
+    def as_expected(self) -> bool:
+        """Whether the chip has had our writes, and no others."""
+        return not (self.was_reset or self.wrong or self.doubtful)
+
+
+def _masks(fields: Iterable[Bits]) -> dict[Register, int]:
+    """Return the bits that some fields take up in each register."""
+    masks: dict[Register, int] = {}
+    for field in fields:
+        for run in field.runs:
+            masks[run.register] = masks.get(run.register, 0) | run.mask
+    return masks
+
+
+class RegisterCache:
+    """Plans only differences, and no enable bit for a chip that has been reset.
+
+    Only `send`, `fetch`, `load` and `fire` make a trip. Until then `held` says what
+    the chip will hold once the planned steps have run.
+    """
+
+    def __init__(self, link: Link, register_map: RegisterMap) -> None:
+        """Assume power-on values until `load`."""
+        self.trip = Trip(link)
+        self._registers = [r for r in register_map.registers if r.writable]
+        self._by_address = {r.address: r for r in self._registers}
+        self._limits = register_map.limits
+        self._limit_bits = _masks(self._limits)
+        self._rota = cycle([r for r in self._registers if r.stable])
+        self._preferred = cycle([self._limit_bits, {}])
+        self._image = Image({r: r.reset for r in self._registers})
+        self._sent: Image | None = None  # as it was before the planned steps
+        self._unknown: dict[Register, int] = {}
+        self.wanted = dict(self.held)
+        self.doubtful: set[Register] = set()
+
+    @property
+    def held(self) -> Bytes:
+        """The value of each writable register."""
+        return self._image.held
+
+    @property
+    def blank(self) -> bool:
+        """Whether the chip holds nothing but power-on values."""
+        return not self._image.marks
+
+    @property
+    def unchecked(self) -> bool:
+        """Whether anything was written since the last check for a reset."""
+        return bool(self._image.unchecked)
+
+    # Trips
+
+    def send(self) -> None:
+        """Run the planned steps. After a failure, `held` has those that ran."""
+        if steps := len(self.trip.steps):
+            _raise_unless_done(self._send(), steps)
+
+    def drop(self) -> None:
+        """Forget the planned steps."""
+        self.trip.clear()
+        self._image, self._sent = self._sent or self._image, None
+
+    def fetch[T](self, field: Field[T]) -> T:
+        """Read a live value now."""
+        found: list[T] = []
+        self.read(field, found.append)
+        self.send()
+        return found[0]
+
+    def load(self) -> Survey:
+        """Read every writable register, and plan the check that must follow."""
+        fresh: dict[Register, int] = {}
+        for register in self._registers:
+            self.trip.add(Read(register.address), partial(fresh.__setitem__, register))
+        self.send()
+        old, doubtful = self._image, frozenset(self.doubtful)
+        marks = [r for r in old.marks if r not in doubtful]
+        # A register written since the last check may be younger than the reset.
+        evidence = [r for r in marks if r not in old.unchecked] or marks[:1]
+        lost = sum(not r.changed(fresh[r]) for r in evidence)
+        wrong = sum(
+            bool((fresh[r] ^ old.held[r]) & r.stable) and r not in doubtful
+            for r in fresh
+        )
+        # A boot loader may have written some of them since.
+        was_reset = lost > 0 and (lost == len(evidence) or wrong > 1)
+        self._image = Image(fresh)
+        self._image.unlatched = old.unlatched
+        self._unknown = _masks(
+            f for r in fresh for f in r.fields if f.writable and f.get(fresh) is None
+        )
+        self.doubtful.clear()
+        self.check()
+        return Survey(was_reset, 0 if was_reset else wrong, old.held, doubtful)
+
+    def fire(self, *fields: Field[bool], sent: Callable[[], None]) -> None:
+        """Set the self-clearing bits of one register, with no second try.
+
+        `sent` is called if the write may have been made, whatever else happens.
+        """
+        register = fields[0].register
+        value = {register: self.held[register]}
+        for field in fields:
+            field.insert(value, value=True)
+        at = self._write(register, value[register], once=True)
+        steps, report = len(self.trip.steps), self._send()
+        if max(report.done, report.reached) > at:
+            sent()
+            if isinstance(report.error, LostTripError):
+                raise NoAnswerError from report.error
+        if report.done > at:
+            self.wanted[register] = value[register]
+            if isinstance(report.error, NoAnswerError):
+                return  # it has fired, so the command has not failed
+            if report.error is None and report.done < steps:
+                raise UnstableChipError  # it fired at power-on values, and was ended
+        _raise_unless_done(report, steps)
+
+    def _send(self) -> Report:
+        steps = self.trip.steps
+        report = self.trip.send()
+        if report.done == len(steps):
+            self._sent = None
+            return report
+        self.drop()
+        for step in steps[: report.done]:
+            if isinstance(step, Write):
+                self._image.written(self._by_address[step.register], step.value)
+        for step in steps[report.done : report.reached]:
+            if isinstance(step, Write | Undo):
+                self.doubtful.add(register := self._by_address[step.register])
+                if register.latched_by is not None:
+                    self._image.unlatched.add(register.latched_by)
+        return report
+
+    # Reads
+
+    def check(self) -> None:
+        """Make sure, with one read, that no reset has lost anything."""
+        self.verify(self._planned().witness())
+
+    def check_in_turn(self) -> None:
+        """Check for a reset, every other time on a limit, and verify one register."""
+        self.verify(self._planned().witness(next(self._preferred)))
+        self.verify(next(self._rota))
+
+    def verify(self, register: Register) -> None:
+        """Stop the trip if a setting or an enable in a register has changed."""
+        mask = register.stable | register.enables
+        self.trip.add(Expect(register.address, mask, self.held[register] & mask))
+
+    def read[T](
+        self, field: Field[T], take: Callable[[T], None], *, once: bool = False
+    ) -> None:
+        """Plan to read a live value. With `once`, a failed read is not repeated."""
+        register = field.register
+        self.trip.add(
+            Read(register.address, once),
+            lambda value: take(field.value({register: value})),
+        )
+
+    # Writes
+
+    def stage[T](self, field: Field[T], value: T) -> None:
+        """Want a value, without writing it yet."""
+        field.insert(self.wanted, value)
+
+    def write[T](self, field: Field[T], value: T) -> None:
+        """Want a value, and write it next."""
+        field.insert(self.wanted, value)
+        self.push(field)
+
+    def push(self, *fields: Bits) -> None:
+        """Write what is wanted in these fields, with one write per register."""
+        for register, mask in _masks(fields).items():
+            self._sync(register, mask)
+
+    @contextmanager
+    def detour(self) -> Iterator[None]:
+        """Allow other values for a while; then, also on failure, want the old ones."""
+        wanted = dict(self.wanted)
+        try:
+            yield
+        finally:
+            self.wanted.update(wanted)
+
+    def pending(self, field: Bits | None = None) -> bool:
+        """Return whether a field, or anything, still has to be written."""
+        held, wanted = self.held, self.wanted
+        if field is not None:
+            return field.code(wanted) != field.code(held)
+        return any((wanted[r] ^ held[r]) & r.writable for r in held)
+
+    def exceeded(self) -> list[Bits]:
+        """Return the limits that the chip holds higher than wanted."""
+        return [f for f in self._limits if f.code(self.wanted) < f.code(self.held)]
+
+    def doubt_latches(self) -> None:
+        """Write each latching register next time: no read shows what it has latched."""
+        latches = (r.latched_by for r in self._registers if r.latched_by)
+        self._image.unlatched.update(latches)
+
+    def write_again(self, register: Register) -> None:
+        """Repeat the last write to a register."""
+        self._write(register, self.held[register])
+
+    def write_disables(self, *only: Register) -> None:
+        """Switch off what is not wanted on, in all registers or in some."""
+        for register in only or self._registers:
+            if register.enables:
+                self._sync(register, register.enables & ~self.wanted[register])
+
+    def write_settings(self) -> None:
+        """Write all but the enables, and raised limits last."""
+        for register in self._registers:
+            limit = self._limit_bits.get(register, 0)
+            if mask := register.writable & ~register.enables & ~limit:
+                self._sync(register, mask)
+        self.push(*self._limits)
+
+    def write_enables(self) -> None:
+        """Switch on what is wanted on."""
+        for register in self._registers:
+            if register.enables:
+                self._sync(register, register.enables)
+
+    def _planned(self) -> Image:
+        """Return the image, to be changed by a step that has yet to run."""
+        if self._sent is None:
+            self._sent = self._image.copy()
+        return self._image
+
+    def _sync(self, register: Register, mask: int) -> None:
+        old, wanted = self._image.held[register], self.wanted[register]
+        if not (old ^ wanted) & mask and register not in self._image.unlatched:
+            return
+        # A code of unknown meaning, left by others, is not written back.
+        mask |= self._unknown.get(register, 0)
+        value = old & ~mask | wanted & mask
+        if (trigger := register.self_clearing) and value & trigger == trigger:
+            # Only `fire` may write this: a cached copy would fire again.
+            value &= ~(trigger & register.enables)
+            if value == old:
+                return
+        self._write(register, value)
+
+    def _write(self, register: Register, value: int, *, once: bool = False) -> int:
+        """Plan a write that switches nothing on unknowingly. Return its index."""
+        old, enables = self.held[register], register.enables
+        if old & enables & register.volatile:
+            # The chip may have shut an output down. This read shows a reset as well.
+            self.verify(register)
+        elif value & enables:
+            self.check()
+        index = len(self.trip.steps)
+        self.trip.add(Write(register.address, value, once))
+        self._planned().written(register, value)
+        if value & ~old & enables:
+            # A reset just before the write has switched on at power-on values.
+            self.check()
+            self.trip.add(Undo(register.address, value & ~enables))
+        return index
+
+
+def _raise_unless_done(report: Report, steps: int) -> None:
+    if report.done < steps:
+        raise report.error or SurpriseError

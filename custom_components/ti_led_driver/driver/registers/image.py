@@ -1,0 +1,53 @@
+"""What a chip is believed to hold, and which register would show a reset."""
+
+from collections.abc import Container
+from typing import Self
+
+from .fields import Bytes, Register
+
+
+class Image:
+    """The value of each writable register."""
+
+    def __init__(self, held: Bytes) -> None:
+        """Take the registers in the order in which they were read."""
+        self.held = dict(held)
+        #: Those that differ from their power-on values, longest unconfirmed first.
+        self.marks = {r: None for r, value in held.items() if r.changed(value)}
+        #: Written since the last check for a reset.
+        self.unchecked: set[Register] = set()
+        #: To be written again, because no read shows what they have latched.
+        self.unlatched: set[Register] = set()
+
+    def copy(self) -> Self:
+        """Return an image that does not change with this one."""
+        other = object.__new__(type(self))
+        other.held, other.marks = self.held.copy(), self.marks.copy()
+        other.unchecked, other.unlatched = self.unchecked.copy(), self.unlatched.copy()
+        return other
+
+    def written(self, register: Register, value: int) -> None:
+        """Note a write."""
+        self.held[register] = value
+        self.marks.pop(register, None)
+        if register.changed(value):
+            self.marks[register] = None
+        self.unchecked.add(register)
+        self.unlatched.discard(register)
+        if register.latched_by is not None:
+            self.unlatched.add(register.latched_by)
+
+    def witness(self, preferred: Container[Register] = ()) -> Register:
+        """Return a register whose value proves that no reset has lost anything.
+
+        The oldest mark does: a reset after its write shows in it, and one before can
+        only have hit power-on values. So does any mark from before the last check.
+        They take turns, since a boot loader may write some of them as they were.
+        """
+        checked = (r for r in self.marks if r in preferred and r not in self.unchecked)
+        register = next(checked if preferred else iter(()), None)
+        register = register or next(iter(self.marks or self.held))
+        if register in self.marks:
+            self.marks[register] = self.marks.pop(register)
+        self.unchecked.clear()
+        return register

@@ -1,0 +1,177 @@
+"""Counted, logged trips to one address, with the retries that are safe."""
+
+from collections import deque
+from collections.abc import Mapping, Sequence
+import logging
+from typing import NamedTuple
+
+from ..errors import BusError, LostTripError, NoAnswerError
+from .bus import Bus
+from .port import Clock, Port
+from .steps import Expect, Outcome, Read, Step, Undo, Wait, Write
+
+_LOGGER = logging.getLogger(__name__)
+
+ATTEMPTS = 3
+_RETRY_PAUSE = 0.001
+
+
+class Transfer(NamedTuple):
+    """One transfer, kept for diagnostics."""
+
+    time: float
+    operation: str
+    register: str
+    value: int | None
+    error: str | None
+
+
+class Report(NamedTuple):
+    """What has come of a list, after any retries."""
+
+    #: The steps before this one have run.
+    done: int
+    #: What was read, by the step's index.
+    values: Mapping[int, int]
+    error: BusError | None = None
+    #: The steps from `done` up to this one may have run as well.
+    reached: int = 0
+
+
+def _once(step: Step) -> bool:
+    return isinstance(step, Read | Write) and step.once
+
+
+class Link:
+    """The only way from a chip to its port, and so only to its own address."""
+
+    def __init__(
+        self,
+        port: Port | Bus,
+        address: int,
+        clock: Clock,
+        model: str,
+        names: Mapping[int, str],
+    ) -> None:
+        """Bind a port to an address. `names` has the registers' names, for the log."""
+        self.port = port.port if isinstance(port, Bus) else port
+        self.clock = clock
+        self._address = address
+        self._name = f"{model} 0x{address:02X}"
+        self._names = names
+        self.trips = self.reads = self.writes = self.errors = 0
+        self._recent: deque[Transfer] = deque(maxlen=64)
+        self._writes: deque[Transfer] = deque(maxlen=64)
+        self._errors: deque[Transfer] = deque(maxlen=16)
+
+    def history(self) -> dict[str, list[Transfer]]:
+        """Return the last `transfers`, `writes` and `errors`. Any thread may ask."""
+        return {
+            "transfers": list(self._recent.copy()),
+            "writes": list(self._writes.copy()),
+            "errors": list(self._errors.copy()),
+        }
+
+    def read(self, registers: Sequence[int]) -> list[int]:
+        """Read registers that keep their value when read."""
+        report = self.run([Read(register) for register in registers])
+        if report.error is not None:
+            raise report.error
+        return list(report.values.values())
+
+    def run(self, steps: Sequence[Step]) -> Report:
+        """Run a list. After silence, go on from the step that met it.
+
+        A step that is `once` is never sent again: such a read is left without a value,
+        and such a write ends the list. So does a lost trip with any write in it.
+        """
+        values: dict[int, int] = {}
+        left = list(range(len(steps)))
+        reached = failures = 0
+        while left:
+            part = [steps[index] for index in left]
+            try:
+                done, _, error = self._trip(part, left, values)
+            except BusError as lost:
+                failures += 1
+                wrote = any(isinstance(step, Write) for step in part)
+                if wrote or failures == ATTEMPTS or not isinstance(lost, LostTripError):
+                    return Report(left[0], values, lost, len(steps))
+                left = [index for index in left if not _once(steps[index])]
+                continue
+            if done == len(part):
+                break
+            at, step = left[done], part[done]
+            if error is None:
+                return Report(at, values, None, max(reached, _after_undo(steps, at)))
+            failures = failures + 1 if at < reached or _once(step) else 1
+            reached = max(reached, at + 1)
+            fired = isinstance(step, Write) and step.once
+            if fired or failures >= ATTEMPTS or not isinstance(error, NoAnswerError):
+                return Report(at, values, error, reached)
+            self.clock.sleep(_RETRY_PAUSE)
+            if isinstance(step, Write) and done and isinstance(part[done - 1], Expect):
+                done -= 1  # the silence may have been a power cut
+            left = left[done + _once(step) :]
+        return Report(len(steps), values)
+
+    def _trip(
+        self, steps: list[Step], indexes: list[int], values: dict[int, int]
+    ) -> Outcome:
+        self.trips += 1
+        try:
+            outcome = self.port.run(self._address, steps, self.clock)
+        except BusError as error:
+            for step in steps:
+                self._note(step, None, error)
+            raise
+        read = iter(outcome.values)
+        ran = outcome.done + (outcome.error is None)
+        for index, step in zip(indexes, steps[:ran], strict=False):
+            if isinstance(step, Read | Expect):
+                values[index] = next(read)
+            if not isinstance(step, Undo):
+                self._note(step, values.get(index), None)
+        if outcome.error is not None:
+            self._note(steps[outcome.done], None, outcome.error)
+        else:
+            for step in steps[ran : _after_undo(steps, outcome.done)]:
+                self._note(step, None, None)
+        return outcome
+
+    def _note(self, step: Step, value: int | None, error: BusError | None) -> None:
+        if isinstance(step, Wait):
+            return
+        operation = "read"
+        if isinstance(step, Write | Undo):
+            operation, value = "write", step.value
+        name = self._names.get(step.register, "register")
+        reason = None if error is None else error.reason
+        transfer = Transfer(self.clock.now(), operation, name, value, reason)
+        self._recent.append(transfer)
+        if operation == "read":
+            self.reads += 1
+        else:
+            self.writes += 1
+            self._writes.append(transfer)
+        if reason is not None:
+            self.errors += 1
+            self._errors.append(transfer)
+        if _LOGGER.isEnabledFor(logging.DEBUG):
+            _LOGGER.debug(
+                "%s: %s %s (0x%02X)%s%s",
+                self._name,
+                operation,
+                name,
+                step.register,
+                "" if value is None else f" = 0x{value:02X}",
+                "" if reason is None else f" failed: {reason}",
+            )
+
+
+def _after_undo(steps: Sequence[Step], failed: int) -> int:
+    """Return the index that follows a failed expectation and its undoing."""
+    end = failed + 1
+    while end < len(steps) and isinstance(steps[end], Undo):
+        end += 1
+    return end

@@ -1,0 +1,79 @@
+"""The one place that turns what is wanted into writes, in a safe order."""
+
+from collections.abc import Sequence
+
+from .controls.device import Device
+from .lighting.channel import Channel
+from .lighting.ramp_engine import RampEngine
+
+
+class Writer:
+    """Plans the steps. A light that only moves needs no look at other registers."""
+
+    def __init__(
+        self, device: Device, channels: Sequence[Channel], engine: RampEngine | None
+    ) -> None:
+        """Take a chip that has been described."""
+        self._device = device
+        self._registers = device.registers
+        self._parts = device.parts
+        self._channels = channels
+        self._engine = engine
+
+    def write(self, *, restoring: bool) -> None:
+        """Plan all that the cells ask for and the chip does not hold."""
+        stale = self._device.ledger.stale
+        while True:
+            for part in self._parts:
+                part.prepare()
+            if stale.value:
+                stale.set(False)
+                self._apply(restoring=restoring)
+            for part in self._parts:
+                part.act()
+            if not stale.value:
+                break
+        if self._engine is not None:
+            self._engine.rest()
+
+    def differs(self) -> bool:
+        """Return whether the chip holds anything other than it should."""
+        self._stage()
+        return self._registers.pending()
+
+    def _stage(self) -> None:
+        for field, code in self._device.fixed.items():
+            field.put(self._registers.wanted, code)
+        for part in self._parts:
+            part.stage()
+        for setting in self._device.settings.values():
+            setting.stage(self._registers)
+
+    def _apply(self, *, restoring: bool) -> None:
+        registers, parts = self._registers, self._parts
+        self._stage()
+        if (engine := self._engine) is not None:
+            over = restoring and registers.exceeded()
+            if over or any(channel.needs_instant_rate() for channel in self._channels):
+                engine.freeze()
+                self._stage()
+            else:
+                engine.stage_rest()
+        for part in parts:
+            part.before_limits()
+        if exceeded := registers.exceeded():
+            registers.push(*exceeded)
+            if engine is not None and engine.rate == engine.instant:
+                # Let the output come down before a new curve or sink can follow it.
+                registers.trip.wait(engine.duration(255))
+        for part in parts:
+            part.before_disables()
+        registers.write_disables()
+        for part in parts:
+            part.before_settings()
+        registers.write_settings()
+        for part in parts:
+            part.before_enables()
+        registers.write_enables()
+        for part in parts:
+            part.applied()
