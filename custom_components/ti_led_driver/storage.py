@@ -1,7 +1,7 @@
 """A chip's settings and light states, in Home Assistant's storage."""
 
-from collections.abc import Mapping
-from typing import Any, override
+from collections.abc import Callable, Mapping
+from typing import Any, cast, override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -13,8 +13,10 @@ from .const import CONF_CHIP, DOMAIN, ENTRY_VERSION
 from .driver import CHIPS, Chip, DamagedStateError
 from .issues import clear_storage, report_storage
 
-VERSION, MINOR_VERSION = 1, 1
+VERSION, MINOR_VERSION = 1, 2
 SAVE_DELAY = 10
+# A saved setting wins over the chip's at the next start, so it must not be stale.
+SETTINGS_DELAY = 1
 _ABSENT: Any = object()
 
 
@@ -34,11 +36,13 @@ class StateStore(Store[Mapping[str, Any]]):
             hass, VERSION, key, minor_version=MINOR_VERSION, atomic_writes=True
         )
         self._entry = entry
+        self._check: Callable[[object], object]
         self._latest: Mapping[str, Any] = {}
-        self._unwritten = False
+        self._delay: float | None = None  # of the write that is waiting
 
     async def async_load_for(self, chip: Chip) -> Mapping[str, Any] | None:
         """Return the saved state if it is whole, else report it and return None."""
+        self._check = chip.check_saved
         try:
             # Store would move unparsable JSON away and start a new file in its place,
             # and would take a file with nothing in it for no file.
@@ -71,19 +75,21 @@ class StateStore(Store[Mapping[str, Any]]):
         """Write this state soon, if it is new."""
         if saved is None or saved is self._latest:
             return
-        changed, self._latest = saved != self._latest, saved
+        before, self._latest = self._latest, saved
+        urgent = saved["settings"] != before.get("settings")
+        delay = SETTINGS_DELAY if urgent else SAVE_DELAY
         # Asking again would put the write off, for ever under a steady stream.
-        if changed and not self._unwritten:
-            self._unwritten = True
-            self.async_delay_save(self._take, SAVE_DELAY)
+        if saved != before and (self._delay is None or delay < self._delay):
+            self._delay = delay
+            self.async_delay_save(self._take, delay)
 
     async def async_flush(self) -> None:
         """Write now what is waiting."""
-        if self._unwritten:
+        if self._delay is not None:
             await self.async_save(self._take())
 
     def _take(self) -> Mapping[str, Any]:
-        self._unwritten = False
+        self._delay = None
         return self._latest
 
     @override
@@ -93,4 +99,8 @@ class StateStore(Store[Mapping[str, Any]]):
         # Store takes a newer minor version for its own, and would save it with less.
         if (old_major_version, old_minor_version) > (VERSION, MINOR_VERSION):
             raise UnsupportedStorageVersionError(self.key, old_major_version, VERSION)
-        raise DamagedStateError("version")
+        if (old_major_version, old_minor_version) != (1, 1):
+            raise DamagedStateError("version")
+        # 1.2 only adds keys. Store saves what this returns, so it has to be whole.
+        self._check(old_data)
+        return cast("Mapping[str, Any]", old_data)

@@ -202,7 +202,7 @@ def damaged_files():
 
 def newer_files():
     yield edited("version", to=2)
-    yield edited("minor_version", to=2)
+    yield edited("minor_version", to=3)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ from enum import Enum, auto
 from functools import partial
 from typing import Any, ClassVar, cast
 
-from .ambient.zones import Ambient
+from .ambient.room import ILLUMINANCE_ENTITY, RoomSensor
+from .ambient.zones import Ambient, Mapper
 from .controls.boards import KnownBoard
 from .controls.commands import Failure, decide
 from .controls.device import Device
@@ -110,6 +111,8 @@ class Chip(Device, ABC):
                 self.fixed[question.field] = question.field.codec.encode(answer)
         self.engine: RampEngine | None = None
         self.ambient: Ambient | None = None
+        if wiring.get(ILLUMINANCE_ENTITY) and not self.wiring.get("light_sensor"):
+            self.ambient = RoomSensor(self)
         #: The names of the sinks that have an LED.
         self.sinks: list[str] = []
         self._describe()
@@ -128,6 +131,12 @@ class Chip(Device, ABC):
         #: Published: when `advance` should be called, on the chip's clock.
         self.due: float | None = None
         self._published: tuple[int, Phase] | None = None
+
+    def room_levels(self, light: str, owner: str | None = None) -> Mapper | None:
+        """Offer a light's zone levels, if the board follows a sensor in the room."""
+        if isinstance(self.ambient, RoomSensor):
+            return self.ambient.add_levels(light, owner or light)
+        return None
 
     # Jobs
 

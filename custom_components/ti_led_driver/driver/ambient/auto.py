@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from typing import override
 
 from ..controls.device import Device
+from ..controls.ledger import Cell
 from ..controls.offers import Control, Name
 from ..lighting.channel import Channel
-from ..lighting.curves import Percent, brightness_for
 from ..lighting.dimmer import Dimmer
-from ..lighting.output import NO_EFFECT, LightState, Move
+from ..lighting.output import AUTO_EFFECT, DIM, NO_EFFECT, LightState, Move
 from ..registers.domains import YES_NO
 from ..registers.fields import Field
 from .zones import Mapper
 
 
 class AutoDimmer(Dimmer):
-    """Hands its level to the chip while it is on auto-brightness."""
+    """On auto-brightness the chip sets the level where it can. Else this does."""
 
     def __init__(
         self,
@@ -29,27 +29,35 @@ class AutoDimmer(Dimmer):
         super().__init__(device, key, channels)
         self._modes = modes
         self._mapper = mapper
+        self._followed: Cell[int | None] = device.cell(None)
+        self._mapper_dim = device.cell(DIM.high, staged=True)
         if mapper is not None:
+            self.can_follow = True
+            mapper.followers.append(self)
             name = Name("auto_brightness", key)
             device.offer(Control(name, lambda: self.state.auto, YES_NO, self._set_auto))
 
     @property
     def automatic(self) -> bool:
         """Whether the chip is setting the level now."""
-        return self._modes[0].value(self._registers.held)
+        return bool(self._modes) and self._modes[0].value(self._registers.held)
 
     @override
     def get(self) -> LightState:
         state = self.state
-        if state.auto and state.on:
-            top = self.channels[0].top()
-            return state._replace(brightness=brightness_for(self.codes(state)[0], top))
-        return state
+        if not state.auto:
+            return state
+        # Never 0, which a scene would restore as off.
+        level = self._zone_level() if state.on else None
+        brightness = state.brightness if level is None else max(level, 1)
+        return state._replace(brightness=brightness, effect=AUTO_EFFECT)
 
     @override
     def codes(self, state: LightState) -> tuple[int, ...]:
-        if state.on and state.auto and (code := self._zone_code()) is not None:
-            return (code,)
+        if state.auto and (level := self._zone_level()) is not None:
+            state = state._replace(
+                on=state.on and level > 0, brightness=level, exact=None
+            )
         return super().codes(state)
 
     @override
@@ -59,6 +67,10 @@ class AutoDimmer(Dimmer):
 
     @override
     def found(self, saved: LightState) -> LightState:
+        if saved.auto and self._mapper and not self._chip_should_set(saved):
+            self._mapper.ambient.look()
+            lit = any(channel.found() for channel in self.channels)
+            return saved._replace(on=lit or (saved.on and self._zone_level() == 0))
         # With no sensor wired, a level that was set here comes before the chip's own.
         if not self.automatic or (self._mapper is None and saved == LightState()):
             return super().found(saved)
@@ -69,7 +81,15 @@ class AutoDimmer(Dimmer):
         )
 
     @override
+    def adopted(self, *, trusted: bool) -> None:
+        super().adopted(trusted=trusted)
+        self._followed.set(self._zone_level())
+
+    @override
     def prepare(self) -> None:
+        if self._mapper is not None:
+            self._mapper_dim.set(self._mapper.dim)
+            self._fade_to_zone(self._mapper)
         super().prepare()
         if self._move.value is not None:
             self._take_over()
@@ -95,14 +115,30 @@ class AutoDimmer(Dimmer):
         self._follow()
 
     @override
+    def _seconds(self, move: Move) -> float:
+        state, before = self.state, move.before
+        joins = state.auto and not before.auto and state.on and before.on
+        if joins and self._mapper is not None and not move.seconds:
+            return self._zone_seconds(self._mapper, before.brightness)
+        return super()._seconds(move)
+
+    @override
     def _by_channels(self, move: Move) -> bool:
-        # The chip's own control has no fades, so those are made by hand as well.
-        fades = self._seconds(move) and (self.state.on != move.before.on or self.fading)
-        return not self.state.auto or bool(fades and not self._is_a_jump(move))
+        state, before = self.state, move.before
+        if not self._chip_should_set(state):
+            return True
+        # The chip's own control has no transitions, so those are made by hand as well.
+        if state.on and state.dim != before.dim:
+            return True
+        return (state.on != before.on or self.fading) and not super()._is_a_jump(move)
+
+    @override
+    def _is_a_jump(self, move: Move) -> bool:
+        return not self._chip_should_set(self.state) and super()._is_a_jump(move)
 
     @override
     def _arrived(self) -> None:
-        if self.state.auto:
+        if self._chip_should_set(self.state):
             self._device.restage()
 
     def _take_over(self) -> None:
@@ -113,23 +149,40 @@ class AutoDimmer(Dimmer):
             self._registers.push(*self._modes)
 
     def _stage_modes(self, *, automatic: bool) -> None:
-        for channel, mode in zip(self.channels, self._modes, strict=True):
+        for channel, mode in zip(self.channels, self._modes, strict=False):
             self._registers.stage(mode, automatic)
             channel.automatic = automatic
             channel.released = not automatic and mode.value(self._registers.held)
 
     def _chip_should_set(self, state: LightState) -> bool:
-        return state.auto and self._mapper is not None and self._mapper.ambient.on_chip
+        mapper = self._mapper
+        if mapper is None or not (state.auto and mapper.ambient.on_chip):
+            return False
+        return state.dim == mapper.dim
 
-    def _zone_code(self) -> int | None:
-        if self._mapper is None or (percent := self._mapper.percent()) is None:
-            return None
-        return Percent(self.channels[0].top()).encode(percent)
+    def _zone_level(self) -> int | None:
+        return None if self._mapper is None else self._mapper.brightness()
+
+    def _zone_seconds(self, mapper: Mapper, start: int) -> float:
+        level = mapper.brightness()
+        return 0 if level is None else mapper.ambient.seconds(abs(level - start) / 255)
+
+    def _fade_to_zone(self, mapper: Mapper) -> None:
+        state, before = self.state, self._followed.value
+        if (level := mapper.brightness()) == before:
+            return
+        self._followed.set(level)
+        busy = self._move.value or self._blinks.value or self._chip_should_set(state)
+        if state.on and state.auto and not busy:
+            start = state.brightness if before is None else before
+            left = (channel.time_left for channel in self.channels)
+            self.change(state, max(self._zone_seconds(mapper, start), *left))
 
     def _follow(self) -> None:
         if self.channels[0].automatic:
             # Until the zone is known there is no level for a ramp to start from.
-            self.channels[0].follow((self.shown.on and self._zone_code()) or 0)
+            known = self._zone_level() is not None
+            self.channels[0].follow(self.codes(self.shown)[0] if known else 0)
 
     def _set_auto(self, value: object) -> None:
         if (auto := YES_NO.check(value)) != self.state.auto:

@@ -13,6 +13,9 @@ from ..registers.codecs import Linear
 from ..registers.domains import Span
 
 COUNT = 4
+#: Boundaries that suit a room: night, a dim evening, lamplight, day and sunshine.
+ROOM_LUX = (10.0, 50.0, 150.0, 400.0)
+ROOM_HYSTERESIS = 0.25
 
 
 class Boundaries:
@@ -29,8 +32,14 @@ class Boundaries:
         rising: Sequence[Setting[float]],
         falling: Sequence[Setting[float]],
         lux_per_unit: float | None,
+        *,
+        in_proportion: bool = False,
     ) -> None:
-        """Offer the boundaries. `falling` is empty where the hysteresis is fixed."""
+        """Offer the boundaries. `falling` is empty where the hysteresis is fixed.
+
+        With `in_proportion`, a boundary that moves keeps its hysteresis as a share.
+        """
+        self._in_proportion = in_proportion
         self._codec = codec
         self._scale = lux_per_unit or 1
         self._digits = 1 if lux_per_unit else 3
@@ -64,6 +73,29 @@ class Boundaries:
                 raise RefusedError("fixed_hysteresis")
             for n, value in enumerate(counted(hysteresis, COUNT)):
                 self._set_gap(n, value)
+
+    @property
+    def untouched(self) -> bool:
+        """Whether they are the power-on ones, and nobody has chosen to keep them."""
+        return all(setting.untouched for setting in (*self._rising, *self._falling))
+
+    def zone_of(self, reading: float, zone: int | None) -> int:
+        """Return the zone that a reading leads to from another."""
+        pairs = [self._thresholds(n) for n in range(COUNT)]
+        lowest = sum(reading >= begins for _, begins in pairs)
+        return min(max(zone or 0, lowest), sum(reading >= ends for ends, _ in pairs))
+
+    def suit_a_room(self) -> None:
+        """Take boundaries for indoor light, as far as the sensor's range allows."""
+        codec, high = self._codec, 0
+        shrink = min(0.9 * self._span.high / ROOM_LUX[-1], 1)
+        for n, lux in enumerate(ROOM_LUX):
+            # Two codes apart, to leave one for the hysteresis.
+            high = max(round(lux * shrink / self._scale / codec.domain.step), high + 2)
+            self._rising[n].set(codec.decode(high))
+            if self._falling:
+                gap = max(int(high * ROOM_HYSTERESIS), 1)
+                self._falling[n].set(codec.decode(high - gap))
 
     def _shown(self, value: float) -> float:
         return round(value * self._scale, self._digits)
@@ -102,6 +134,8 @@ class Boundaries:
                 if room < 0:
                     shown = (f"{self._shown(codec.decode(code)):g}" for code in highs)
                     raise RefusedError("zone_order", boundaries=", ".join(shown))
+                if self._in_proportion:
+                    gap = round(gap * high / (old[n][1] or 1))
                 gap = min(gap, room)
             if new_gaps.value.get(n, 0) > max(room, 0):
                 raise RefusedError("hysteresis_too_wide")

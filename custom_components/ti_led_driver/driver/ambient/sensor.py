@@ -8,13 +8,13 @@ from typing import override
 from ..controls.device import Device
 from ..controls.ledger import Cell
 from ..controls.offers import Name, Reading
-from ..controls.settings import Setting, Traits
+from ..controls.settings import Setting
 from ..errors import RefusedError
-from ..lighting.curves import Percent
-from ..lighting.ramp_engine import RampEngine
-from ..registers.codecs import duration_name
-from ..registers.domains import OneOf, Span
+from ..lighting.curves import Percent, brightness_of
+from ..lighting.dimmer import dimmed
+from ..registers.domains import Span
 from ..registers.fields import Field
+from .auto import AutoDimmer
 from .boundaries import Boundaries
 from .fields import DIRECT, FULL_SCALE_LUX, SENSITIVITY, UP_ONLY, SensorFields
 from .zones import ZONE, Ambient, Mapper
@@ -37,6 +37,7 @@ class ChipSensor(Ambient):
         super().__init__(device)
         self._fields = fields
         self._kilohms = kilohms
+        self._zone: Cell[int | None] = device.cell(None)
         self._peak: Setting[int] | None = None
         self._delayed: Cell[int | None] = device.cell(None)
         self._darker_since: float | None = None
@@ -76,6 +77,11 @@ class ChipSensor(Ambient):
 
     @property
     @override
+    def zone(self) -> int | None:
+        return self._zone.value
+
+    @property
+    @override
     def on_chip(self) -> bool:
         # With no fast start, only once the zone is valid.
         return self._starts_fast if self._warm_at == inf else self._warm_at is None
@@ -106,40 +112,26 @@ class ChipSensor(Ambient):
             code = fields[-1].value(self._registers.held)
             return codec.decode(code) if last_untouched() else None
 
-        last = Traits[float](in_field_while=last_in_field_while, found=found)
+        def scaled(percent: float) -> float:
+            return dimmed(brightness_of(percent), mapper.dim) / 2.55
+
+        last = fields[-1]
         targets = [
             self._device.control(
                 Name("zone_target", owner, zone),
                 field.using(codec),
                 shared_by=lights,
-                **(last if field is fields[-1] else Traits[float]()),
+                scaled=scaled,
+                in_field_while=last_in_field_while if field is last else None,
+                found=found if field is last else lambda: None,
             )
             for zone, field in enumerate(fields)
         ]
-        mapper = Mapper(self, lights, targets, partial(self._zone_under, algorithm))
+        mapper: Mapper = Mapper(
+            self, lights, targets, partial(self._zone_under, algorithm)
+        )
         self.mappers.append(mapper)
         return mapper
-
-    def add_speed(
-        self, engine: RampEngine, codes: int, modes: Sequence[Field[bool]]
-    ) -> None:
-        """Offer the speed between zones, as the time for the whole range."""
-        ramp = engine.ramp
-        rates = {duration_name(ramp.duration(r, codes)): r for r in ramp.rates}
-        names = {rate: name for name, rate in rates.items()}
-
-        def in_use() -> bool:
-            wanted = self._registers.wanted
-            pairs = zip(modes, engine.riders, strict=True)
-            return any(m.value(wanted) and c.enable.value(wanted) for m, c in pairs)
-
-        speed = self._device.control(
-            Name("auto_brightness_speed"),
-            domain=OneOf(tuple(rates)),
-            default=names[ramp.rates[3]],
-            found=lambda: names.get(engine.rate or 0) if in_use() else None,
-        )
-        engine.resting = lambda: rates[speed.value] if in_use() else None
 
     def track_peak(self) -> None:
         """Remember the highest zone, which the up-only algorithm holds."""
@@ -166,6 +158,28 @@ class ChipSensor(Ambient):
             value = volts.decode(code) / self._kilohms / lux * 1000
         question.check(value := float(f"{value:.4g}"))
         return {question.key: value}
+
+    @override
+    def look(self) -> None:
+        if self._fields.enable.value(self._registers.held):
+            self.read()
+            self._registers.send()
+            self.polled()
+
+    @override
+    def adopted(self, *, trusted: bool) -> None:
+        # The power-on zones are spaced evenly in volts, so a whole room is in zone 0.
+        targets = (target for mapper in self.mappers for target in mapper.targets)
+        lights = (p for p in self._device.parts if isinstance(p, AutoDimmer))
+        if (
+            self._lux_per_volt()
+            and self.boundaries.untouched
+            and all(target.untouched or target.restored for target in targets)
+            and not any(light.automatic for light in lights)
+        ):
+            self.boundaries.suit_a_room()
+            for mapper in self.mappers:
+                mapper.suit_a_room()
 
     @override
     def prepare(self) -> None:
@@ -204,9 +218,7 @@ class ChipSensor(Ambient):
     def advance(self) -> None:
         if self._warm_at is not None and self._warm_at <= self._trip.now():
             self.finish()
-            self.read()
-            self._registers.send()
-            self.polled()
+            self.look()
 
     @override
     def finish(self) -> None:

@@ -1,20 +1,27 @@
 """Five zones of ambient light, and the levels that lights take in them."""
 
-from abc import ABC
+from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 
 from ..controls.device import Device, Part
-from ..controls.ledger import Cell
 from ..controls.offers import Name, Reading
 from ..controls.settings import Setting
 from ..errors import RefusedError
-from ..registers.codecs import Count
-from ..registers.domains import PERCENT
+from ..lighting.curves import brightness_of
+from ..lighting.dimmer import Dimmer
+from ..lighting.output import DIM, LightState
+from ..lighting.ramp_engine import RampEngine
+from ..registers.codecs import Count, duration_name
+from ..registers.domains import PERCENT, OneOf
+from ..registers.fields import Field
 from .boundaries import Boundaries, counted
 
 ZONES = 5
 ZONE = Count(0, ZONES - 1)
 ZONE_NAMES = tuple(f"zone_{zone}" for zone in range(ZONES))
+# Each zone's share of a light's full current: readable in the dark, and far apart.
+_ROOM_SHARES = (0.04, 0.1, 0.25, 0.55, 1)
 
 
 class Mapper:
@@ -31,12 +38,32 @@ class Mapper:
         self.ambient = ambient
         self.lights = lights
         self.targets = targets
+        self.followers: list[Dimmer] = []
         self._zone = zone
 
-    def percent(self) -> float | None:
+    @property
+    def dim(self) -> float:
+        """The share of the levels that the chip holds: its least dimmed light's."""
+        dims = (light.state.dim for light in self.followers if light.state.auto)
+        return max(dims, default=DIM.high)
+
+    def brightness(self) -> int | None:
         """Return the active zone's level, if the zone is known."""
         zone = self._zone()
-        return None if zone is None else self.targets[zone].value
+        return None if zone is None else brightness_of(self.targets[zone].value)
+
+    def suit_a_room(self) -> None:
+        """Take levels for indoor light, whatever the curve, unless some are saved."""
+        if any(target.restored for target in self.targets):
+            return
+
+        def milliamps(percent: int) -> float:
+            return self.followers[0].milliamps(LightState(True, brightness_of(percent)))
+
+        for target, share in zip(self.targets, _ROOM_SHARES, strict=True):
+            wanted = share * milliamps(100)
+            least = bisect_left(range(100), wanted, lo=1, key=milliamps)
+            target.set(100 if share == 1 else least)
 
 
 class Ambient(Part, ABC):
@@ -48,18 +75,54 @@ class Ambient(Part, ABC):
         """Offer the zone."""
         super().__init__(device)
         self.mappers: list[Mapper] = []
-        self._zone: Cell[int | None] = device.cell(None)
+        #: The time for a change of zone that crosses a share of a light's range.
+        self.seconds: Callable[[float], float] = lambda _share: 1
         device.offer(Reading(Name("als_zone"), lambda: self.zone))
 
     @property
+    @abstractmethod
     def zone(self) -> int | None:
         """The zone, if it is known."""
-        return self._zone.value
 
     @property
     def on_chip(self) -> bool:
         """Whether the chip can set its lights from the zone, by itself and now."""
         return False
+
+    def sense(self, lux: float | None) -> None:
+        """Take a reading, or the lack of one. A chip's own sensor has no use for it."""
+
+    def look(self) -> None:
+        """Learn the zone now, if it has to be read."""
+
+    def add_speed(
+        self, engine: RampEngine, codes: int, modes: Sequence[Field[bool]] = ()
+    ) -> None:
+        """Offer the speed between zones, as the time for the whole range.
+
+        `modes` has the bit that hands each of the engine's banks to the chip.
+        """
+        ramp = engine.ramp
+        rates = {duration_name(ramp.duration(r, codes)): r for r in ramp.rates}
+        names = {rate: name for name, rate in rates.items()}
+        usual = min(names, key=lambda rate: abs(ramp.duration(rate, codes) - 1))
+
+        def in_use() -> bool:
+            wanted = self._registers.wanted
+            pairs = zip(modes, engine.riders, strict=False)
+            return any(m.value(wanted) and c.enable.value(wanted) for m, c in pairs)
+
+        speed = self._device.control(
+            Name("auto_brightness_speed"),
+            domain=OneOf(tuple(rates)),
+            default=names[ramp.rates[3] if self.on_chip else usual],
+            found=lambda: names.get(engine.rate or 0) if in_use() else None,
+        )
+        self.seconds = lambda share: ramp.duration(
+            rates[speed.value], round(share * codes)
+        )
+        if self.on_chip:
+            engine.resting = lambda: rates[speed.value] if in_use() else None
 
     def set_zones(
         self,

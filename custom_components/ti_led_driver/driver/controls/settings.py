@@ -60,6 +60,11 @@ class Setting[T](Cell[T]):
         self.restored = False
         super().__init__(ledger, self.default, staged=not traits.get("memo"))
 
+    @property
+    def untouched(self) -> bool:
+        """Whether it is at its default, and was never saved."""
+        return not self.restored and self.value == self.default
+
     def change(self, value: object) -> None:
         """Take the nearest value that the chip can hold, or refuse."""
         value = self.domain.check(value)

@@ -9,7 +9,7 @@ from ..controls.device import Device
 from ..controls.ledger import Cell
 from ..registers.fields import Bytes, Field
 from .motion import Motion
-from .planner import Step, plan, tolerance
+from .planner import Step, plan, plan_in_current, tolerance
 from .ramp_engine import BRIEF, RampEngine, Start
 
 
@@ -70,6 +70,12 @@ class Channel:
         if (fade := self._fade.value) is None:
             return None
         return fade.steps[0].at if fade.steps else fade.ends
+
+    @property
+    def time_left(self) -> float:
+        """How long the fade, if there is one, has yet to run."""
+        fade = self._fade.value
+        return 0 if fade is None else fade.ends - self._trip.now()
 
     @property
     def present(self) -> int:
@@ -166,8 +172,8 @@ class Channel:
         """Forget the fade. What is staged next is its end."""
         self._fade.set(None)
 
-    def go(self, target: int, seconds: float) -> None:
-        """Move to a code, from wherever the output is now."""
+    def go(self, target: int, seconds: float, *, in_current: bool = False) -> None:
+        """Move to a code from wherever the output is, evenly in codes or in current."""
         fade, asked = self._fade.value, self._trip.now() + seconds
         same = (
             fade
@@ -178,7 +184,9 @@ class Channel:
             return
         self.halt()
         if seconds and (target or self.lit):
-            self._load(target, asked, self._begin(target, seconds))
+            self._load(
+                target, asked, self._begin(target, seconds, in_current=in_current)
+            )
             self.advance()
         else:
             self._jump(target)
@@ -201,7 +209,7 @@ class Channel:
     def continue_in_software(self) -> None:
         """Plan the rest of the fade, if there is one, without the ramp engine."""
         if (fade := self._fade.value) is not None:
-            seconds = max(fade.ends - self._trip.now(), 0)
+            seconds = max(self.time_left, 0)
             steps = plan(self.present, fade.target, seconds, None)
             self._load(fade.target, fade.asked, steps)
 
@@ -212,7 +220,7 @@ class Channel:
             ends = timed[-1].at + (timed[-1].seconds if timed[-1].rate else 0)
         self._fade.set(_Fade(target, asked, ends, timed))
 
-    def _begin(self, target: int, seconds: float) -> list[Step]:
+    def _begin(self, target: int, seconds: float, *, in_current: bool) -> list[Step]:
         engine = self._engine
         ramp = engine.ramp if engine else None
         if engine is not None:
@@ -222,6 +230,8 @@ class Channel:
                     engine.freeze()
                 else:
                     self.pin()
+        if in_current:
+            return plan_in_current(self.present, target, seconds, self.milliamps)
         steps = []
         if engine and engine.start is Start.RAMPED and not self.lit:
             steps = plan(0, target, seconds, ramp)

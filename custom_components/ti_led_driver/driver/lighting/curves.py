@@ -42,6 +42,11 @@ def brightness_for(code: int, top: int) -> int:
     return code and 1 + round((code - 1) * 254 / (top - 1))
 
 
+def brightness_of(percent: float) -> int:
+    """Return a percentage as a brightness. Anything above zero is lit."""
+    return max(round(percent * 2.55), 1) if percent else 0
+
+
 def highest_code(milliamps: Callable[[int], float], last: int, limit: float) -> int:
     """Return the highest code whose current is within a limit."""
     return bisect_right(range(1, last + 1), limit + 1e-9, key=milliamps)
@@ -80,8 +85,7 @@ class Percent:
 
     def encode(self, value: object) -> int:
         """Return the code. Anything above zero is lit."""
-        percent = PERCENT.check(value)
-        return code_for(max(round(percent * 2.55), 1) if percent else 0, self._top)
+        return code_for(brightness_of(PERCENT.check(value)), self._top)
 
     def decode(self, code: int) -> float:
         """Return the percentage."""

@@ -9,10 +9,15 @@ from ..registers.cache import Survey
 from ..registers.domains import Span
 from .channel import Channel
 from .curves import brightness_for, code_for
-from .output import NO_EFFECT, LightState, Move, Output
+from .output import DIM, NO_EFFECT, LightState, Move, Output, seconds_of
 
 # Home Assistant passes no longer transition than this.
 _DEFAULT_TRANSITION = Span(0, 6553, 0.1, "s")
+
+
+def dimmed(brightness: int, percent: float) -> int:
+    """Return a share of a brightness. What was lit stays lit."""
+    return brightness and max(round(brightness * percent / 100), 1)
 
 
 class Dimmer(Output):
@@ -39,11 +44,23 @@ class Dimmer(Output):
         """Return each channel's code for a state."""
         if not state.on:
             return (0,) * len(self.channels)
-        return state.exact or self._codes(state)
+        if state.exact and state.dim == DIM.high:
+            return state.exact
+        return self._codes(state, dimmed(state.brightness, state.dim))
 
-    def milliamps(self) -> float:
+    def dim(self, percent: float, transition: float | None = None) -> None:
+        """Show a share of the brightness, manual or automatic, without changing it."""
+        state, seconds = (
+            self.state._replace(dim=DIM.check(percent)),
+            seconds_of(transition),
+        )
+        if state.on and state != self.state:
+            self.change(state, seconds)
+        self.state = state
+
+    def milliamps(self, state: LightState | None = None) -> float:
         """Estimate the target current of one sink; of a colour light, their sum."""
-        codes = zip(self.channels, self.codes(self.state), strict=True)
+        codes = zip(self.channels, self.codes(state or self.state), strict=True)
         return round(sum(channel.milliamps(code) for channel, code in codes if code), 3)
 
     def remap(self) -> None:
@@ -139,10 +156,10 @@ class Dimmer(Output):
             return state._replace(effect=NO_EFFECT)
         if codes == self.codes(state):
             return state
-        return self._read_back(state, codes)._replace(exact=codes)
+        return self._read_back(state, codes)._replace(exact=codes, dim=DIM.high)
 
-    def _codes(self, state: LightState) -> tuple[int, ...]:
-        return (code_for(state.brightness, self.channels[0].top()),)
+    def _codes(self, state: LightState, brightness: int) -> tuple[int, ...]:
+        return (code_for(brightness, self.channels[0].top()),)
 
     def _read_back(self, state: LightState, codes: tuple[int, ...]) -> LightState:
         return state._replace(

@@ -10,7 +10,8 @@ from ..controls.offers import Name
 from ..errors import DamagedStateError, RefusedError
 from ..registers.domains import YES_NO, OneOf, Span
 
-NO_EFFECT, CUSTOM_EFFECT = "off", "custom"
+NO_EFFECT, CUSTOM_EFFECT, AUTO_EFFECT = "off", "custom", "auto"
+DIM = Span(1, 100, 1, "%")
 BRIGHTNESS = Span(1, 255)
 TRANSITION = Span(0, 86400, 0.1, "s")
 
@@ -35,6 +36,8 @@ class LightState(NamedTuple):
     auto: bool = False
     #: Codes found on the chip that no brightness maps to. They stay until a change.
     exact: tuple[int, ...] | None = None
+    #: The percentage of the brightness, manual or automatic, that is shown.
+    dim: float = 100
 
 
 class Move(NamedTuple):
@@ -52,6 +55,8 @@ class Output(Part, ABC):
     dimmable = False
     colored = False
     can_blink = True
+    #: Whether it has auto-brightness.
+    can_follow = False
     #: Whether it may come on again after a power cut.
     restorable = True
     #: The built-in effects, if it has a pattern generator.
@@ -86,7 +91,9 @@ class Output(Part, ABC):
     @property
     def effects(self) -> tuple[str, ...]:
         """The effects that `turn_on` takes."""
-        return (NO_EFFECT, *self.presets, CUSTOM_EFFECT) if self.presets else ()
+        patterns = (*self.presets, CUSTOM_EFFECT) if self.presets else ()
+        effects = (*patterns, AUTO_EFFECT) if self.can_follow else patterns
+        return (NO_EFFECT, *effects) if effects else ()
 
     def get(self) -> LightState:
         """Return the state to report."""
@@ -102,22 +109,25 @@ class Output(Part, ABC):
         flash: str | None = None,
     ) -> None:
         """Light it. With `flash`, blink and then put back what was there."""
-        state = self.state
-        if brightness is None:
-            state = state._replace(on=True)
-        else:
+        state = self.state._replace(on=True)
+        bare = (brightness, color, effect, transition, flash) == (None,) * 5
+        if bare and self.state.on and not self._blinks.value:
+            return  # a motion automation must not cut a sunrise short
+        if color is not None and list(color) == [0, 0, 0]:
+            self.turn_off(transition=transition, flash=flash)
+            return
+        # A scene gives the zone's level along with the effect. It is no manual choice.
+        if brightness is not None and effect != AUTO_EFFECT:
             level = round(BRIGHTNESS.check(brightness))
-            state = LightState(True, level, state.color, state.effect, state.pattern)
+            state = state._replace(brightness=level, auto=False, exact=None)
         if color is not None:
             state = state._replace(color=_color(color), exact=None)
         if effect is not None:
-            OneOf(self.effects).check(effect)
+            auto = OneOf(self.effects).check(effect) == AUTO_EFFECT
             if effect == CUSTOM_EFFECT and state.pattern is None:
                 raise RefusedError("no_custom_pattern")
-            state = state._replace(
-                effect=effect, auto=state.auto and effect == NO_EFFECT
-            )
-        seconds = _seconds(transition)
+            state = state._replace(effect=NO_EFFECT if auto else effect, auto=auto)
+        seconds = seconds_of(transition)
         if flash is None:
             self.change(state, seconds)
         else:
@@ -127,7 +137,7 @@ class Output(Part, ABC):
         self, *, transition: float | None = None, flash: str | None = None
     ) -> None:
         """Switch it off, after blinking if `flash` is given."""
-        seconds = _seconds(transition)
+        seconds = seconds_of(transition)
         lit = self.state._replace(on=True)
         dark = lit._replace(on=False, effect=NO_EFFECT)
         if flash is None:
@@ -192,6 +202,7 @@ class Output(Part, ABC):
             "effect": state.effect,
             "pattern": None if state.pattern is None else list(state.pattern),
             "auto": state.auto,
+            "dim": state.dim,
         }
 
     def saved(self, data: Any) -> LightState:
@@ -202,9 +213,12 @@ class Output(Part, ABC):
                 on=YES_NO.check(data["on"]),
                 brightness=round(BRIGHTNESS.check(data["brightness"])),
                 color=_color(data["color"]),
-                effect=OneOf(self.effects or (NO_EFFECT,)).check(data["effect"]),
+                effect=OneOf((NO_EFFECT, CUSTOM_EFFECT, *self.presets)).check(
+                    data["effect"]
+                ),
                 pattern=None if pattern is None else self._checked(tuple(pattern)),
                 auto=YES_NO.check(data["auto"]),
+                dim=DIM.check(data.get("dim", DIM.high)),
             )
         except (KeyError, TypeError, ValueError, RefusedError) as error:
             raise DamagedStateError(self.key) from error
@@ -251,7 +265,8 @@ class Output(Part, ABC):
         )
 
 
-def _seconds(transition: float | None) -> float | None:
+def seconds_of(transition: float | None) -> float | None:
+    """Return a transition, or refuse it."""
     return None if transition is None else TRANSITION.check(transition)
 
 

@@ -1,5 +1,6 @@
 """The fade planner: from start, target and time to timed steps. No I/O."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from math import ceil
@@ -53,6 +54,20 @@ def plan(start: int, target: int, seconds: float, ramp: Ramp | None) -> list[Ste
             start, target, seconds, ramp
         )
     return steps or _in_software(start, target, seconds)
+
+
+def plan_in_current(
+    start: int, target: int, seconds: float, milliamps: Callable[[int], float]
+) -> list[Step]:
+    """Plan a fade, in software, whose current moves in a straight line."""
+    ticks, origin = max(int(seconds * STEPS_PER_SECOND), 1), milliamps(start)
+    codes: dict[int, int] = {}
+    for done in range(1, abs(target - start) + 1):
+        code = toward(start, target, done)
+        share = (milliamps(code) - origin) / (milliamps(target) - origin)
+        codes[ceil(share * ticks)] = code
+    tick = seconds / ticks
+    return [Step(n * tick, code, None, tick) for n, code in codes.items()]
 
 
 def toward(start: int, target: int, codes: int) -> int:

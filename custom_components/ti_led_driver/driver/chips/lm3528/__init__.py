@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from typing import override
 
+from ...ambient.auto import AutoDimmer
 from ...chip import Chip
 from ...controls.offers import Name
 from ...controls.wiring import Question, Wiring
 from ...lighting.channel import Channel
 from ...lighting.curves import highest_code, most_of_128, share_of_128
-from ...lighting.dimmer import Dimmer
 from ...lighting.ramp_engine import RampEngine, Start
 from ...registers.fields import Bytes, Register, reads_ones
 from . import registers as reg
@@ -53,6 +53,8 @@ class LM3528(Chip):
         self.engine = RampEngine(self.registers, reg.RATE, reg.RAMP, Start.RAMPED)
         for light in lights(wiring):
             self._add_light(light)
+        if self.ambient is not None:
+            self.ambient.add_speed(self.engine, 127)
         # The wrong mode drives the boost into overvoltage, so only the wiring sets it.
         self.fix(reg.UNI, mode == UNISON)
         if mode != TWO_LIGHTS:
@@ -77,4 +79,4 @@ class LM3528(Chip):
             milliamps=lambda code: full * share_of_128(code),
             engine=self.engine,
         )
-        Dimmer(self, light, [channel])
+        AutoDimmer(self, light, [channel], (), self.room_levels(light))

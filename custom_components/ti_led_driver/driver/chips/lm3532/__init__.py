@@ -77,8 +77,8 @@ class LM3532(Chip):
             self.fix(ALGORITHM, DIRECT)
         channels = [self._add_bank(bank, sensor, algorithm) for bank in used]
         Banks(self, START_RAMPS, ROUTE.values(), channels)
-        if sensor is not None:
-            sensor.add_speed(self.engine, 255, [bank.auto for bank in used])
+        if self.ambient is not None:
+            self.ambient.add_speed(self.engine, 255, [bank.auto for bank in used])
 
     def _add_bank(
         self, bank: FullBank, sensor: ChipSensor | None, algorithm: Setting[str] | None
@@ -94,7 +94,7 @@ class LM3532(Chip):
             self, key, bank.curve, lit=lambda: bank.enable.value(self.registers.held)
         )
         channel, _ = bank.add(self, key, curve)
-        mapper = None
+        mapper = self.room_levels(key)
         if sensor is not None:
             mapper = sensor.add_mapper(
                 key,

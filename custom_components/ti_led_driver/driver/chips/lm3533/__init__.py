@@ -1,6 +1,7 @@
 """LM3533: two backlight strings and five indicator LEDs on six banks."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import override
 
 from ...ambient.auto import AutoDimmer
@@ -19,7 +20,8 @@ from ...registers.fields import Bytes, Register, join
 from ..banks import Banks
 from . import registers as reg
 from .boards import BOARDS
-from .patterns import ColorLight, PatternLight
+from .color import ColorLight
+from .patterns import PatternLight
 from .registers import BANKS, HIGH_BANKS, HIGH_SINKS, LOW_BANKS, SINKS, FullBank
 from .self_test import SelfTest
 from .wiring import RGB, banks_by_light, questions, used_banks
@@ -75,28 +77,30 @@ class LM3533(Chip):
                 self.fix(bank.pwm, value=False)
 
         sensor = None
-        mappers: dict[str, Mapper] = {}
+        mappers = {
+            key: self.room_levels(key, reg.OWN_MAPPER.get(key)) for key in lights
+        }
         if wiring["light_sensor"]:
             analog = wiring["sensor_type"] == "analog"
             kilohms = wiring["als_resistor"] if analog else 0
             sensor = self.ambient = ChipSensor(self, reg.SENSOR, kilohms)
-            mappers = self._add_mappers(sensor, [key for key in lights if key != RGB])
+            mappers |= self._add_mappers(sensor, [key for key in lights if key != RGB])
         else:
             self.fix(reg.SENSOR.enable, value=False)
             self.fix(reg.INTERRUPT, value=False)
         channels = [
             channel
             for key, banks in lights.items()
-            for channel in self._add_light(key, banks, mappers.get(key)).channels
+            for channel in self._add_light(key, banks, mappers[key]).channels
         ]
         Banks(self, reg.START_RAMPS, reg.ROUTE.values(), channels)
-        if sensor is not None:
+        if self.ambient is not None:
             modes = [bank.auto for banks in lights.values() for bank in banks]
-            sensor.add_speed(engine, 255, modes)
-            if any(key in LOW_BANKS for key in used):
-                self._add_algorithm(sensor, Name("pattern_algorithm"), "patterns")
-                for zone, field in enumerate(reg.PATTERN_SCALE):
-                    self.control(Name("pattern_scale", number=zone), field)
+            self.ambient.add_speed(engine, 255, modes)
+        if sensor is not None and any(key in LOW_BANKS for key in used):
+            self._add_algorithm(sensor, Name("pattern_algorithm"), "patterns")
+            for zone, field in enumerate(reg.PATTERN_SCALE):
+                self.control(Name("pattern_scale", number=zone), field)
         limits = {
             bank.key: wiring[f"max_current_{light}"]
             for light, banks in lights.items()
@@ -150,7 +154,7 @@ class LM3533(Chip):
         channels, scales = zip(*(b.add(self, key, curve) for b in banks), strict=True)
         if key in HIGH_BANKS:
             return AutoDimmer(self, key, channels, [banks[0].auto], mapper)
-        kind = ColorLight if key == RGB else PatternLight
+        kind = partial(ColorLight, curve) if key == RGB else PatternLight
         light = kind(self, key, banks, channels, mapper)
         ones = (1 << len(banks)) - 1
         scaled = join("SCALED", (g.scaled for g in light.generators), Bit(ones))
@@ -159,7 +163,6 @@ class LM3533(Chip):
         else:
             self.fix(scaled, value=False)
         if key == RGB:
-            self.rule([curve], light.remap)
             self._add_color_scale(scales)
         return light
 

@@ -1,6 +1,5 @@
 """The LM3533's low-voltage lights, which have pattern generators (7.4.9)."""
 
-from bisect import bisect_left
 from collections.abc import Sequence
 from typing import override
 
@@ -9,7 +8,7 @@ from ...ambient.zones import Mapper
 from ...controls.device import Device
 from ...errors import RefusedError
 from ...lighting.channel import Channel
-from ...lighting.curves import code_for
+from ...lighting.dimmer import dimmed
 from ...lighting.output import BRIGHTNESS, CUSTOM_EFFECT, LightState, Move, Pattern
 from ...registers.codecs import nearest
 from ...registers.domains import Span
@@ -144,35 +143,4 @@ class PatternLight(AutoDimmer):
         low = min(int(pattern[-1]), state.brightness)
         if not low:
             return (0,) * len(self.channels)
-        return self._codes(state._replace(brightness=low))
-
-
-class ColorLight(PatternLight):
-    """Three banks as red, green and blue. The colour is the ratio of their currents."""
-
-    colored = True
-
-    def _share(self, code: int) -> float:
-        """Return a code's share of full scale, under the curve that all three have."""
-        channel = self.channels[0]
-        return channel.milliamps(code) / channel.milliamps(255)
-
-    @override
-    def _codes(self, state: LightState) -> tuple[int, ...]:
-        full = self._share(code_for(state.brightness, 255))
-        return tuple(
-            max(self._nearest_code(full * part / 255), part == max(state.color))
-            for part in state.color
-        )
-
-    def _nearest_code(self, share: float) -> int:
-        above = bisect_left(range(255), share - 1e-12, key=self._share)
-        return min(
-            (above, max(above - 1, 0)), key=lambda c: abs(self._share(c) - share)
-        )
-
-    @override
-    def _read_back(self, state: LightState, codes: tuple[int, ...]) -> LightState:
-        full = self._share(max(codes))
-        red, green, blue = (round(255 * self._share(code) / full) for code in codes)
-        return state._replace(brightness=max(codes), color=(red, green, blue))
+        return self._codes(state, dimmed(low, state.dim))

@@ -10,7 +10,6 @@ from ...chip import Chip
 from ...controls.wiring import Question, Wiring
 from ...lighting.channel import Channel
 from ...lighting.curves import highest_code
-from ...lighting.dimmer import Dimmer
 from ...lighting.ramp_engine import RampEngine, Start
 from ...registers.codecs import Bit
 from ...registers.fields import Bytes, Register, join, reads_ones
@@ -87,7 +86,7 @@ class LM3535(Chip):
             elif bank == B and self.ambient is not None:
                 ZoneSwitched(self, [channel], self.ambient)
             else:
-                Dimmer(self, bank, [channel])
+                AutoDimmer(self, bank, [channel], (), self.room_levels(bank))
 
     def _channel(self, bank: str, sinks: list[str]) -> Channel:
         # With no full-scale register, the limit caps the code.
@@ -112,8 +111,9 @@ class LM3535(Chip):
         )
 
     def _add_bank_a(self, channel: Channel, sensor: ChipSensor | None) -> None:
-        mapper = None
-        if sensor is not None and self.engine is not None:
+        mapper = self.room_levels(A)
+        if sensor is not None:
             mapper = sensor.add_mapper(A, (A,), TARGETS, top=channel.top())
-            sensor.add_speed(self.engine, 127, [AUTO_A])
+        if self.ambient is not None and self.engine is not None:
+            self.ambient.add_speed(self.engine, 127, [AUTO_A])
         AutoDimmer(self, A, [channel], [AUTO_A], mapper)

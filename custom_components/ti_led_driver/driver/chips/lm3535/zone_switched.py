@@ -9,7 +9,7 @@ from ...controls.offers import Name
 from ...errors import RefusedError
 from ...lighting.channel import Channel
 from ...lighting.dimmer import Dimmer
-from ...lighting.output import LightState
+from ...lighting.output import AUTO_EFFECT, NO_EFFECT, LightState
 from ...registers.domains import YES_NO, OneOf
 from .registers import B
 
@@ -19,6 +19,8 @@ _INSIDE = OneOf(("unknown", "inside", "outside"))
 
 class ZoneSwitched(Dimmer):
     """Switched from the zone reading: the meaning of ALSZT is not known."""
+
+    can_follow = True
 
     def __init__(
         self, device: Device, channels: Sequence[Channel], ambient: Ambient
@@ -38,6 +40,34 @@ class ZoneSwitched(Dimmer):
         self._inside = device.keep(
             Name("in_zone", B), domain=_INSIDE, default="unknown", memo=True
         )
+
+    @override
+    def get(self) -> LightState:
+        return self.state._replace(
+            effect=AUTO_EFFECT if self._following.value else NO_EFFECT
+        )
+
+    @override
+    def turn_on(
+        self,
+        *,
+        brightness: int | None = None,
+        color: Sequence[int] | None = None,
+        effect: str | None = None,
+        transition: float | None = None,
+        flash: str | None = None,
+    ) -> None:
+        # The zone only switches this light, so its brightness is always by hand.
+        follow = effect == AUTO_EFFECT
+        super().turn_on(
+            brightness=brightness,
+            color=color,
+            effect=None if follow else effect,
+            transition=transition,
+            flash=flash,
+        )
+        if effect is not None and flash is None:
+            self._following.set(follow)
 
     @override
     def turn_off(

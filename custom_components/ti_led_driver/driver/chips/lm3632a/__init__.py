@@ -14,7 +14,7 @@ from .bias import Bias
 from .boards import BOARDS
 from .flags import Flags
 from .flash import Torch
-from .wiring import questions
+from .wiring import BACKLIGHT, questions
 
 _LM3627X = 0x01
 
@@ -58,7 +58,10 @@ class LM3632A(Chip):
         )
         # Whether the slope also stretches a switch-off is not documented.
         engine.resting = lambda: engine.instant
-        backlight = flags.lights[reg.BL_EN] = Backlight(self, engine)
+        backlight = Backlight(self, engine, self.room_levels(BACKLIGHT))
+        flags.lights[reg.BL_EN] = backlight
+        if self.ambient is not None:
+            self.ambient.add_speed(engine, reg.LAST_CODE)
         if wiring["flash_led"]:
             backlight.strings.torch = flags.lights[reg.FLASH_EN] = Torch(self, flags)
             self.sinks.append("fled")

@@ -3,10 +3,11 @@
 from functools import partial
 from typing import override
 
+from ...ambient.auto import AutoDimmer
+from ...ambient.zones import Mapper
 from ...controls.device import Device
 from ...lighting.channel import Channel
 from ...lighting.curves import EXPONENTIAL, LINEAR, add_curve, highest_code
-from ...lighting.dimmer import Dimmer
 from ...lighting.ramp_engine import RampEngine
 from . import registers as reg
 from .flash import Torch
@@ -38,10 +39,12 @@ class _Strings(Channel):
             self._switched(0)
 
 
-class Backlight(Dimmer):
+class Backlight(AutoDimmer):
     """With no full-scale register, the limit caps the code, under either curve."""
 
-    def __init__(self, device: Device, engine: RampEngine) -> None:
+    def __init__(
+        self, device: Device, engine: RampEngine, mapper: Mapper | None
+    ) -> None:
         """Offer the light and its curve."""
         limit = device.wiring[f"max_current_{BACKLIGHT}"]
         tops = {
@@ -61,7 +64,7 @@ class Backlight(Dimmer):
             lit=lambda held: reg.backlight_code(held) > 0,
             found=reg.backlight_code,
         )
-        super().__init__(device, BACKLIGHT, [self.strings])
+        super().__init__(device, BACKLIGHT, [self.strings], (), mapper)
         device.rule([curve], self.remap)
 
     @override
