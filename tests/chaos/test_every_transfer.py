@@ -94,6 +94,17 @@ def prepared(design, *, lit):
     return host
 
 
+def another_value(control):
+    now, domain, kind = control.get(), control.domain, control.name.kind
+    if isinstance(domain, OneOf):
+        return next(option for option in domain.options if option != now)
+    if not isinstance(domain, Span):
+        return not now
+    usual = max(now - domain.step * 10, domain.low) if now > domain.low else domain.high
+    special = {"transition": 0.2, "zone_boundary": now * 2, "zone_hysteresis": 0}
+    return special.get(kind, usual)
+
+
 def commands(design):
     """One of each kind of command that the chip has, by name."""
     driver = BareHost(design).driver
@@ -106,7 +117,9 @@ def commands(design):
                 ("turn_on", {"brightness": 220, "transition": 1}),
                 ("turn_off", {"transition": 1}),
             ]
-        if output.effects:
+        if "auto" in output.effects:
+            variants.append(("turn_on", {"effect": "auto"}))
+        if output.presets:
             variants.append(("turn_on", {"effect": "blink"}))
         if output.can_blink:
             variants.append(("turn_on", {"flash": "short"}))
@@ -118,16 +131,7 @@ def commands(design):
         if isinstance(offer, Command):
             found[key] = lambda host, k=key: host.press(k)
         elif isinstance(offer, Control):
-            now, domain = offer.get(), offer.domain
-            if isinstance(domain, Span):
-                value = now - domain.step * 10 if now > domain.low else domain.high
-                value = (
-                    0.2 if offer.name.kind == "transition" else max(value, domain.low)
-                )
-            elif isinstance(domain, OneOf):
-                value = next(option for option in domain.options if option != now)
-            else:
-                value = not now
+            value = another_value(offer)
             found.setdefault(
                 offer.name.kind, lambda host, k=key, v=value: host.set(k, v)
             )

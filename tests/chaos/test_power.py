@@ -24,7 +24,7 @@ SETTINGS = {
     },
     "lm3533": {
         "full_scale_bank_b": 5,
-        "zone_boundary_2": 300,
+        "zone_boundary_2": 70,
         "auto_brightness_speed": "524_ms",
     },
     "lm3535": {"zone_target_bank_a_0": 33, "als_averaging": "100_ms"},

@@ -64,7 +64,8 @@ async def test_the_limit_holds_whatever_is_asked(rig, chip):
         if f"curve_{light}" in ids:
             await board.set(f"curve_{light}", "linear")
             await board.set(f"curve_{light}", "exponential")
-        for effect in ("blink", "off") if board.attribute(light, "effect_list") else ():
+        effects = board.attribute(light, "effect_list") or ()
+        for effect in ("blink", "off") if "blink" in effects else ():
             await board.on(light, effect=effect)
             await rig.advance(0.1)
         if light != "torch":

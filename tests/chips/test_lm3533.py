@@ -2,8 +2,6 @@
 
 import pytest
 
-from tests.checks import refused
-
 from .common import exponential, keys, lit, near, number, shine
 
 
@@ -161,9 +159,10 @@ async def test_colour_is_the_ratio_of_the_currents(rig):
         assert board.attribute("rgb", "rgb_color") == (51, 255, 102)
 
     await board.on("rgb", brightness=1)
-    assert set(lit(board)) == {"lvled1"}
-    with refused(board, "not_a_color"):
-        await board.on("rgb", rgb_color=(0, 0, 0))
+    green = board.milliamps("lvled1")
+    assert lit(board) == near(
+        {"lvled3": green / 5, "lvled1": green, "lvled2": green * 0.4}
+    )
     await board.off("rgb")
     assert not lit(board)
 

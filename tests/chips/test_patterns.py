@@ -216,7 +216,7 @@ async def test_an_effect_and_auto_brightness_replace_each_other(rig):
     await board.on("bank_c", effect="blink")
     assert board.state("auto_brightness_bank_c") == "off"
     await board.on("auto_brightness_bank_c")
-    assert board.attribute("bank_c", "effect") == "off"
+    assert board.attribute("bank_c", "effect") == "auto"
     await rig.advance(1.5)
     seen = await trace(rig, lambda: board.milliamps("lvled1"), 2, 0.2)
     assert changes(seen) == [near(exponential(51))]

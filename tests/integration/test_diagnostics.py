@@ -20,6 +20,9 @@ async def download(board):
 
 @pytest.mark.parametrize("chip", CHIPS)
 async def test_it_shows_what_the_chip_holds_without_a_transfer(rig, chip):
+    model = rig.plug(chip)
+    if "light_sensor" in FULL[chip]:
+        model.set("ambient_light", 0)  # the zone shares a register with a setting
     board = await rig.add(chip, **FULL[chip])
     await board.on(FIRST_LIGHT[chip][0], brightness=100)
     log = list(board.adapter.log)

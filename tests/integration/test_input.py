@@ -68,7 +68,6 @@ async def test_effects_and_colours(rig):
     for data, reason in (
         ({"effect": "disco"}, "not_an_option"),
         ({"effect": "custom"}, "no_custom_pattern"),
-        ({"rgb_color": [0, 0, 0]}, "not_a_color"),
     ):
         with refused(board, reason):
             await board.call("rgb", "turn_on", brightness=9, **data)

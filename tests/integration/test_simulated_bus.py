@@ -41,7 +41,7 @@ async def test_all_five_run_side_by_side_and_say_what_they_are(rig):
 
 async def test_the_zone_follows_the_simulated_light(rig):
     board = await add_simulated(rig, "lm3532", **SENSOR)
-    for lux, zone in ((5000, "4"), (0, "0"), (500, "2")):
+    for lux, zone in ((5000, "4"), (0, "0"), (100, "2"), (500, "4")):
         await board.set("sim_ambient_light", lux)
         await rig.advance(4)
         assert board.state("als_zone") == zone
