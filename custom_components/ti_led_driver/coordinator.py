@@ -19,9 +19,16 @@ from homeassistant.helpers.update_coordinator import UpdateFailed
 
 from .buses import Location, async_acquire, simulated_chip
 from .commands import CommandQueue
-from .const import CONF_NODE_NAME, CONF_USE_ANYWAY, CONF_WIRING, DOMAIN
+from .const import (
+    CONF_ILLUMINANCE_ENTITY,
+    CONF_NODE_NAME,
+    CONF_USE_ANYWAY,
+    CONF_WIRING,
+    DOMAIN,
+)
 from .driver import (
     CHIPS,
+    Ambient,
     Bus,
     BusError,
     Chip,
@@ -33,6 +40,7 @@ from .driver import (
 )
 from .enable import EnablePin
 from .issues import report_bus
+from .lux_feed import LuxFeed
 from .node.errors import NodeRestartedError
 from .places import async_follow, async_identify, check_unclaimed, move
 from .simulation import Simulation
@@ -69,6 +77,7 @@ class ChipCoordinator(Source):
         self._commands = CommandQueue(bus, chip, self._show)
         self._store = StateStore(hass, entry)
         self._enable: EnablePin | None = None
+        self._lux: LuxFeed | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._stepping = self._closed = False
         self._trouble: str | None = "unknown"
@@ -111,6 +120,9 @@ class ChipCoordinator(Source):
             unique_id = await location.async_unique_id(hass)
             if Location.of(entry.data) == stored:  # not reconfigured meanwhile
                 move(hass, entry, location, unique_id)
+        if chip.ambient and entry.data[CONF_WIRING].get(CONF_ILLUMINANCE_ENTITY):
+            self._lux = LuxFeed(hass, entry, partial(self._async_sense, chip.ambient))
+            await self._lux.async_deliver()
         # Polling stops with the last listener, and all entities may be disabled.
         entry.async_on_unload(self.async_add_listener(lambda: None))
         # Home Assistant does not unload entries when it stops.
@@ -164,6 +176,17 @@ class ChipCoordinator(Source):
                 )
             raise
         return self.chip.snapshot
+
+    @callback
+    @override
+    def _async_refresh_finished(self) -> None:
+        if self._lux is not None:
+            self._lux.offer()
+
+    async def _async_sense(self, ambient: Ambient, lux: float | None) -> None:
+        if not self.last_update_success:  # only polls look for a chip that has gone
+            raise UpdateFailed
+        await self.async_command(partial(ambient.sense, lux))
 
     async def _async_check(
         self, job: Callable[[], None], failure: type[HomeAssistantError]
