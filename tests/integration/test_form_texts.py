@@ -9,12 +9,12 @@ from custom_components.ti_led_driver.config_flow import ChipConfigFlow
 from custom_components.ti_led_driver.driver import CHIPS, Question, Span
 from custom_components.ti_led_driver.flow import layouts
 from custom_components.ti_led_driver.flow.configure import ConfigureFlow
-from custom_components.ti_led_driver.flow.draft import Draft
+from custom_components.ti_led_driver.flow.draft import Draft, describe
 from custom_components.ti_led_driver.flow.topics import topic_of
 from tests.checks import TEXTS, placeholders
 
 from .common import leaves
-from .test_texts import wirings
+from .test_texts import WIRINGS, wirings
 
 #: The steps that are not made of wiring questions.
 OTHER_STEPS = {
@@ -76,6 +76,19 @@ def test_the_menu_names_every_topic(explored):
     menu = TEXTS["options"]["step"]["init"]
     topics = {*explored["options"], "auto_brightness"}
     assert set(menu["menu_options"]) == set(menu["menu_option_descriptions"]) == topics
+
+
+def test_every_zone_level_has_its_label():
+    levels = defaultdict(set)
+    room = {"light_sensor": False, "illuminance_entity": "sensor.any"}
+    for name, wiring in WIRINGS:
+        for each in (wiring, wiring | room, wiring | {"mapper_bank_f": "mapper_3"}):
+            for key, offer in describe(CHIPS[name], each).offers.items():
+                if offer.name.kind == "zone_target":
+                    levels[offer.name.owner].add(key)
+
+    sections = TEXTS["options"]["step"]["auto_brightness"]["sections"]
+    assert {name: set(part["data"]) for name, part in sections.items()} == levels
 
 
 def test_a_field_has_one_help_text_wherever_it_is():

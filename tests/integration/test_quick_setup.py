@@ -214,7 +214,18 @@ async def test_reconfigure_keeps_names_and_how_the_entry_was_made(rig):
     assert "name_sub" not in board.entry.data["wiring"]
 
 
-async def test_help_gives_this_chips_range(rig):
-    for chip, shown in (("lm3532", "5–29.8 mA"), ("lm3535", "1–25 mA")):
-        result = await submit(rig, await first_wiring_screen(rig, chip))
-        assert shown in texts(result)["max_current_bank_a"]
+@pytest.mark.parametrize(
+    ("chip", "span", "tolerance"),
+    [
+        ("lm3528", "1–30", 10),
+        ("lm3532", "5–29.8", 8),
+        ("lm3533", "5–29.8", 14),
+        ("lm3535", "1–25", 8),
+        ("lm3632a", "1–25", 3),
+    ],
+)
+async def test_help_gives_this_chips_range_and_tolerance(rig, chip, span, tolerance):
+    result = await submit(rig, await first_wiring_screen(rig, chip))
+    shown = texts(result)[f"max_current_{FIRST_LIGHT[chip][0]}"]
+    assert f" {span} mA" in shown
+    assert f" {tolerance} %" in shown

@@ -84,7 +84,7 @@ class Screen:
             for field in self.fields
             if isinstance(field, Question) and isinstance(field.domain, Span)
         }
-        facts = {"chip": draft.chip.model}
+        facts = {"chip": draft.chip.model, "tolerance": str(draft.chip.tolerance)}
         return {
             "step_id": self.step,
             "data_schema": probatio.Schema(rows),
