@@ -5,6 +5,10 @@ from collections.abc import Callable
 from threading import Lock
 from typing import Any, NamedTuple
 
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant
+from homeassistant.loader import async_get_integration
+
 from .driver import Bus, Chip, Failure
 
 # The calls of a scene or a list of entities are tasks, nested to different depths. They
@@ -12,6 +16,13 @@ from .driver import Bus, Chip, Failure
 QUIET_TURNS = 6
 # A light cannot spare as many. What follows it in time extends the wait.
 QUIET_TURNS_FOR_A_LIGHT = 2
+
+
+async def async_preload_scenes(hass: HomeAssistant) -> None:
+    """Import now what the first scene would import between one call and the next."""
+    for domain in (Platform.LIGHT, Platform.NUMBER, Platform.SELECT, Platform.SWITCH):
+        integration = await async_get_integration(hass, domain)
+        await integration.async_get_platform("reproduce_state")
 
 
 class _Call(NamedTuple):

@@ -36,6 +36,7 @@ class Design:
 
 
 _SENSOR = {"light_sensor": True, "sensitivity": 0.4}
+_ROOM = {"illuminance_entity": "sensor.room"}
 _LM3632A = {
     "lcd_bias": True,
     "flash_led": True,
@@ -59,7 +60,7 @@ DESIGNS = {
             {"main": (9, ("main",))},
             {"mode": "oled", "gpio": "input", "hwen_pin": "output", "power_on": "off"},
         ),
-        Design("lm3528", {"main": (15, ("main", "sub"))}, {"mode": "unison"}),
+        Design("lm3528", {"main": (15, ("main", "sub"))}, {"mode": "unison"} | _ROOM),
     ),
     "lm3532": (
         Design(
@@ -79,7 +80,8 @@ DESIGNS = {
                 "iled2": "unused",
                 "iled3": "bank_b",
                 "power_on": "off",
-            },
+            }
+            | _ROOM,
         ),
     ),
     "lm3533": (
@@ -99,6 +101,20 @@ DESIGNS = {
             {"hvled1": "bank_b", "power_on": "off"}
             | dict.fromkeys(("lvled1", "lvled3", "lvled4", "lvled5"), "unused"),
         ),
+        Design(
+            "lm3533",
+            {
+                "bank_a": (9, ("hvled1", "hvled2")),
+                "rgb": (6, ("lvled1", "lvled2", "lvled3")),
+            },
+            {
+                "hvled2": "bank_a",
+                "lvled4": "unused",
+                "lvled5": "unused",
+                "rgb_light": True,
+            }
+            | _ROOM,
+        ),
     ),
     "lm3535": (
         Design(
@@ -113,7 +129,7 @@ DESIGNS = {
                 "bank_b": (5, ("d1b",)),
                 "bank_c": (2.5, ("d1c",)),
             },
-            {"d53": "unused", "d62": "unused", "power_on": "off"},
+            {"d53": "unused", "d62": "unused", "power_on": "off"} | _ROOM,
         ),
     ),
     "lm3632a": (
@@ -123,7 +139,7 @@ DESIGNS = {
             _LM3632A_LIGHTS,
             _LM3632A | {"strobe_pin": True, "vin_monitor": "stop", "power_on": "off"},
         ),
-        Design("lm3632a", {"backlight": (4, ("bled1",))}, {"strings": "one"}),
+        Design("lm3632a", {"backlight": (4, ("bled1",))}, {"strings": "one"} | _ROOM),
     ),
 }
 

@@ -6,13 +6,18 @@ from functools import partial
 import json
 
 from homeassistant.config_entries import ConfigEntryState
+from homeassistant.core import State
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import area_registry as ar, device_registry as dr
+from homeassistant.helpers.state import async_reproduce_state
+from homeassistant.setup import async_setup_component
 
 from custom_components.ti_led_driver.driver import (
     CHIPS,
     BusError,
     Clock,
     DriverError,
+    Failure,
     NoAnswerError,
     Port,
 )
@@ -54,7 +59,7 @@ class BareHost:
         self.time = self._next_poll = 1000.0
         self.chip = MODELS[design.chip](lambda: self.time)
         self.adapter = Adapter(before=lambda _: None, after=lambda _: None)
-        self.stored = self.driver = None
+        self.stored = self.driver = self._lux = None
         self.available = False
         self.start()
 
@@ -72,6 +77,7 @@ class BareHost:
             self._store(driver)
         else:
             self.driver, self.available = driver, True
+            self.sense(self._lux)
 
     def stop(self, *, crash):
         if self.driver and not crash:
@@ -101,6 +107,49 @@ class BareHost:
 
     def press(self, key):
         return self._run(self.driver.offers[key].run)
+
+    def sense(self, lux):
+        self._lux = lux
+        if self.driver and "illuminance_entity" in self._design.answers:
+            self.driver.ambient.sense(lux)
+            with suppress(BusError):
+                self.driver.advance()
+
+    def _together(self, commands):
+        try:
+            results = self.driver.run_together(commands)
+        except BusError:
+            return False
+        return not any(isinstance(result, Failure) for result in results)
+
+    def room(self, action):
+        lights = (
+            o for o in self.driver.outputs.values() if o.dimmable and o.restorable
+        )
+        return self._together([getattr(light, action) for light in lights])
+
+    def snapshot(self, keys):
+        return {key: self.driver.snapshot[key] for key in keys}
+
+    def activate(self, scene):
+        """Like Home Assistant, skip what already matches."""
+        commands = []
+        for key, value in scene.items():
+            light = self.driver.outputs.get(key)
+            if value == self.driver.snapshot[key]:
+                continue
+            if light is None:
+                commands.append(partial(self.driver.offers[key].set, value))
+            elif value.on:
+                data = {
+                    "brightness": value.brightness if light.dimmable else None,
+                    "color": value.color if light.colored else None,
+                    "effect": value.effect if light.effects else None,
+                }
+                commands.append(partial(light.turn_on, **data))
+            else:
+                commands.append(light.turn_off)
+        return self._together(commands)
 
     def advance(self, seconds):
         end = self.time + seconds
@@ -151,10 +200,23 @@ class HomeAssistantHost:
         self._rig, self._storage = rig, storage
         self._wait(rig.advance(int(rig.time) + 1 - rig.time))
         rig.plug(design.chip)
+        self._sensor = design.answers.get("illuminance_entity")
+        self.sense(None)
         self._board = board = self._wait(rig.add(design.chip, **design.wiring))
         self._ids = board.entity_ids()
         board.entity_ids = lambda: self._ids
         self.chip, self.adapter = board.chip, board.adapter
+        self._wait(self._put_in_a_room())
+
+    async def _put_in_a_room(self):
+        hass = self._rig.hass
+        assert await async_setup_component(hass, "homeassistant", {})
+        self._area = ar.async_get(hass).async_get_or_create("Hall").id
+        devices = dr.async_get(hass)
+        for device in dr.async_entries_for_config_entry(
+            devices, self._board.entry.entry_id
+        ):
+            devices.async_update_device(device.id, area_id=self._area)
 
     def _wait(self, work):
         """Run the event loop until the work, and all that it has started, is done."""
@@ -191,13 +253,38 @@ class HomeAssistantHost:
             self._storage.pop(key, None)
             self._storage.update({key: on_disk} if on_disk else {})
 
-    def light(self, key, action, **data):
+    def _succeeds(self, call):
         try:
-            self._wait(self._board.call(key, action, **data))
+            self._wait(call)
         except HomeAssistantError as error:
             assert error.translation_key  # noqa: PT017
             return False
         return True
+
+    def light(self, key, action, **data):
+        domain = DOMAIN if action == "dim" else None
+        return self._succeeds(self._board.call(key, action, domain=domain, **data))
+
+    def sense(self, lux):
+        async def report():
+            state = "unavailable" if lux is None else str(lux)
+            attributes = {"device_class": "illuminance", "unit_of_measurement": "lx"}
+            self._rig.hass.states.async_set(self._sensor, state, attributes)
+
+        if self._sensor:
+            self._wait(report())
+
+    def room(self, action):
+        call = self._rig.hass.services.async_call
+        target = {"area_id": self._area}
+        return self._succeeds(call("homeassistant", action, target, blocking=True))
+
+    def snapshot(self, keys):
+        states = map(self._board.get, keys)
+        return [State(s.entity_id, s.state, s.attributes) for s in states]
+
+    def activate(self, scene):
+        return self._succeeds(async_reproduce_state(self._rig.hass, scene))
 
     def set(self, key, value):
         if isinstance(value, bool):

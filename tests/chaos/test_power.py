@@ -8,6 +8,7 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.util.async_ import get_scheduled_timer_handles
 import pytest
 
+from tests.boards.start_ups import START_UPS, start_up
 from tests.fake_linux import os_error
 from tests.rig import CHIPS, DOMAIN, FIRST_LIGHT
 
@@ -372,3 +373,23 @@ async def test_a_hundred_reloads_leak_nothing(hass, rig):
         await cycle()
     await rig.advance(200)
     assert in_hand() == before
+
+
+@pytest.mark.parametrize("name", START_UPS)
+async def test_a_light_returns_after_the_firmware_that_it_was_adopted_from(rig, name):
+    """Wiring and settings are all that firmware's own, so they show no power cut."""
+    chip = START_UPS[name][0]
+    start_up(model := rig.plug(chip), name)
+    await rig.advance(20)
+    board = await rig.add(chip)
+    light, _ = FIRST_LIGHT[chip]
+    await board.on(light, brightness=23)
+    await rig.advance(2)
+    before = await meters(board)
+    await board.unload()
+    model.reset()
+    start_up(model, name)
+    await rig.advance(20)
+    await board.load()
+    await rig.advance(2)
+    assert (board.attribute(light), await meters(board)) == (23, before)

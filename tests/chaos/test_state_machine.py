@@ -1,4 +1,4 @@
-"""Commands, time, resets, restarts, chip faults and bus errors, in any order."""
+"""Commands, rooms, scenes, time, resets, boot loaders and faults, in any order."""
 
 from collections import Counter
 from functools import partial
@@ -18,6 +18,7 @@ from hypothesis.stateful import (
 import pytest
 
 from custom_components.ti_led_driver.driver import Command, Control, OneOf, Span
+from tests.boards.start_ups import START_UPS, start_up
 from tests.fake_linux import os_error
 from tests.rig import CHIPS
 
@@ -32,6 +33,8 @@ PICK = st.integers(0, 999)
 TRANSITIONS = st.sampled_from([None, 0, 0.05, 0.3, 1, 2.2, 5, 20])
 # Long enough for the slowest averaging, and then the slowest ramp.
 SETTLING = 35
+# Three of the slowest polls.
+NOTICING = 16
 
 available = precondition(lambda self: self.host.available)
 
@@ -56,7 +59,7 @@ class Machine(RuleBasedStateMachine):
         self.host.adapter.before, self.host.adapter.after = self.before, self.after
         self.good = self.bad = self.writes = 0
         self.lands = self.failing = self.in_command = self.bus_was_broken = False
-        self.reset_in = None
+        self.reset_in = self.scene = None
         self.tolerance = {"rel": 0.005, "abs": 0.001}
         #: What each light was last told, while nothing may rightly have changed that.
         self.told = {}
@@ -138,6 +141,9 @@ class Machine(RuleBasedStateMachine):
             return
         if action == "turn_off" or "flash" not in data:
             on, brightness, _ = self.host.shown_light(key)
+            if data.get("effect") == "auto" and self.switched_by_zone(key):
+                self.told.pop(key, None)
+                return
             assert on == (action == "turn_on")
             assert brightness == data.get("brightness", brightness)
             # A fault or a power cut that is yet to be noticed may still switch it off.
@@ -162,13 +168,78 @@ class Machine(RuleBasedStateMachine):
     @rule(
         number=PICK,
         extra=st.sampled_from(
-            [{"effect": effect} for effect in ("off", "blink", "heartbeat")]
+            [{"effect": effect} for effect in ("off", "auto", "blink", "heartbeat")]
             + [{"flash": "short"}, {"flash": "long"}, {"brightness": 255}]
             + [{"rgb_color": color} for color in ((255, 0, 0), (9, 200, 255))]
         ),
     )
     def turn_on_with(self, number, extra):
         self.light(number, "turn_on", **extra)
+
+    @available
+    @rule(number=PICK, percent=st.sampled_from([1, 30, 100]), transition=TRANSITIONS)
+    def dim(self, number, percent, transition):
+        key = pick(
+            (k for k, o in self.host.driver.outputs.items() if o.dimmable), number
+        )
+        data = {} if transition is None else {"transition": transition}
+        self.command(partial(self.host.light, key, "dim", percent=percent, **data))
+
+    @available
+    @rule(on=st.booleans())
+    def command_the_room(self, on):
+        """The watch sees to it that no flash fires."""
+        host = self.host
+        lights = [key for key in self.design.lights if key != "torch"]
+        others = [
+            key
+            for key in self.scene_keys()
+            if key not in lights
+            and not self.switched_by_zone(key.removeprefix("auto_brightness_"))
+        ]
+        before, quiet = self.shown(others), self.quiet
+        if self.command(partial(host.room, "turn_on" if on else "turn_off")):
+            self.tally["rooms"] += 1
+            assert {host.shown_light(key)[0] for key in lights} == {on}
+            assert not quiet or self.shown(others) == before
+        for key in lights:
+            self.told.pop(key, None)
+
+    @available
+    @rule(backwards=st.booleans())
+    def take_a_snapshot(self, backwards):
+        keys = self.scene_keys()[:: -1 if backwards else 1]
+        self.scene = self.host.snapshot(keys), self.shown(keys)
+
+    @available
+    @precondition(lambda self: self.scene)
+    @rule()
+    def activate_the_scene(self):
+        (scene, expected), quiet = self.scene, self.quiet
+        self.told.clear()
+        if self.host.activate(scene) and quiet:
+            self.tally["scenes"] += 1
+            for key, found in self.shown(expected).items():
+                # A level that this scene has not moved stays as narrow as it was made.
+                if not key.startswith(
+                    ("zone_hyst", "auto_brightness_bank_b")
+                ) and not self.switched_by_zone(key):
+                    assert found == expected[key], key
+
+    def scene_keys(self):
+        """All but the flash, and the entities that stand for several others."""
+        driver, several = self.host.driver, ("flash", "lcd_bias", "full_scale_rgb")
+        controls = [k for k, o in driver.offers.items() if isinstance(o, Control)]
+        return [*driver.outputs, *(key for key in controls if key not in several)]
+
+    def shown(self, keys):
+        lights = self.lights_shown()
+        return {
+            key: lights[key] if key in lights else self.host.shown(key) for key in keys
+        }
+
+    def switched_by_zone(self, key):
+        return f"lowest_zone_{key}" in self.host.driver.offers
 
     @available
     @rule(number=PICK, share=st.integers(0, 20), switches=st.booleans())
@@ -231,6 +302,41 @@ class Machine(RuleBasedStateMachine):
             self.reset()
         else:
             self.reset_in = transfers
+
+    @precondition(lambda self: "illuminance_entity" in self.design.answers)
+    @rule(lux=st.sampled_from([None, 0, 9, 30, 100, 300, 2000]))
+    def light_the_room(self, lux):
+        self.host.sense(lux)
+
+    @precondition(lambda self: self.host.available and self.quiet)
+    @rule(number=PICK, running=st.booleans())
+    def boot_loader(self, number, running):
+        host, chip = self.host, self.chip
+        name = pick((n for n, (c, _) in START_UPS.items() if c == self.name), number)
+        settings = [
+            key
+            for key in self.scene_keys()
+            if isinstance(
+                getattr(host.driver.offers.get(key), "domain", None), Span | OneOf
+            )
+        ]
+        before = self.shown(settings)
+        host.advance(6)
+        if not running:
+            host.stop(crash=False)
+        self.reset()
+        start_up(chip, name)
+        if self.name == "lm3528" and not running:
+            # It has no settings, so this can look like a light that was saved late.
+            self.trouble(lasting=True)
+        if not running:
+            host.start()
+        # Until the integration has noticed, the limits are the boot loader's to keep.
+        host.advance(NOTICING if running else 0.005)
+        self.watch.look()
+        self.watch.breaches.clear()
+        self.tally["boot loaders"] += 1
+        assert self.shown(settings) == before
 
     @rule(number=PICK, share=st.integers(0, 10))
     def change_the_world(self, number, share):
@@ -311,7 +417,7 @@ class Machine(RuleBasedStateMachine):
         self.tally["compared"] += 1
 
         for key, (on, brightness) in self.told.items():
-            if f"lowest_zone_{key}" not in host.driver.offers:
+            if not self.switched_by_zone(key):
                 shown = host.shown_light(key)
                 assert shown[:2] == (on, brightness or shown[1]), key
         self.compare_lights()
@@ -321,7 +427,7 @@ class Machine(RuleBasedStateMachine):
         host, currents = self.host, self.chip.currents()
         for key, (_, sinks) in self.design.lights.items():
             on, _, effect = host.shown_light(key)
-            if on and effect != "off":
+            if on and effect not in ("off", "auto"):
                 continue
             if (
                 on

@@ -23,6 +23,8 @@ class Recalled(NamedTuple):
     restoring: bool = False
     #: Whether it was saved under today's wiring, if it says.
     same_wiring: bool | None = None
+    #: A checksum of what the board's own firmware was last seen to leave, or 0.
+    firmware: int = 0
 
 
 class Memory:
@@ -36,12 +38,14 @@ class Memory:
         self._model = model
         self._outputs = outputs
         self._wiring = crc32(json.dumps(device.wiring, sort_keys=True).encode())
+        self._firmware = 0
 
     def export(self, *, restoring: bool) -> Saved:
         """Return the state as plain data."""
         return {
             "chip": self._model,
             "wiring": self._wiring,
+            "firmware": self._firmware,
             "restoring": restoring,
             "settings": {key: s.value for key, s in self._device.settings.items()},
             "lights": {key: output.export() for key, output in self._outputs.items()},
@@ -54,15 +58,17 @@ class Memory:
         for key, kind in (("settings", dict), ("lights", dict), ("restoring", bool)):
             if not isinstance(saved.get(key), kind):
                 raise DamagedStateError(key)
-        if type(wiring := saved.get("wiring", 0)) is not int:
-            raise DamagedStateError("wiring")
+        for key in ("wiring", "firmware"):
+            if type(saved.get(key, 0)) is not int:
+                raise DamagedStateError(key)
         values, lights = saved["settings"], saved["lights"]
         settings = self._device.settings
         return Recalled(
             {k: s.saved(values[k]) for k, s in settings.items() if k in values},
             {k: o.saved(lights[k]) for k, o in self._outputs.items() if k in lights},
             saved["restoring"],
-            wiring == self._wiring if "wiring" in saved else None,
+            saved["wiring"] == self._wiring if "wiring" in saved else None,
+            saved.get("firmware", 0),
         )
 
     def adopt(self, recalled: Recalled) -> None:
@@ -80,6 +86,8 @@ class Memory:
             output.state = recalled.lights.get(key, LightState())
         cut = registers.blank or (not recalled.restoring and self._rewritten(recalled))
         trusted = not (cut or recalled.restoring)
+        by_others = not registers.blank and (cut or not recalled.lights)
+        self._firmware = self._checksum() if by_others else recalled.firmware
         for setting in device.settings.values():
             if not setting.restored or (setting.switch and trusted):
                 setting.adopt(registers.held)
@@ -117,8 +125,20 @@ class Memory:
         device, held = self._device, self._device.registers.held
         if recalled.same_wiring is False:
             return False  # new wiring explains any difference
-        kept = (s for s in device.settings.values() if s.restored and not s.switch)
+        saved = [s for s in device.settings.values() if s.restored]
+        lost = [setting for setting in saved if not setting.agrees(held)]
+        if recalled.firmware == self._checksum():
+            # The wiring and settings may all have been taken from this very firmware.
+            lights = self._outputs.values()
+            if lost or any(
+                o.found(o.state)._replace(exact=None) != o.state for o in lights
+            ):
+                return True
         fixed = device.fixed.items() if recalled.same_wiring else ()
-        return not all(setting.agrees(held) for setting in kept) or any(
+        return any(not setting.switch for setting in lost) or any(
             field.code(held) != code for field, code in fixed
         )
+
+    def _checksum(self) -> int:
+        held = self._device.registers.held
+        return crc32(bytes(v & (r.stable | r.enables) for r, v in held.items()))
