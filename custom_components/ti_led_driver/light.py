@@ -11,6 +11,7 @@ from homeassistant.components.light import (
     ATTR_FLASH,
     ATTR_RGB_COLOR,
     ATTR_TRANSITION,
+    EFFECT_OFF,
     ColorMode,
     LightEntity,
     LightEntityDescription,
@@ -114,6 +115,16 @@ class ChipLight(OfferEntity[Output], LightEntity):
     def effect(self) -> str:
         return self._target.effect
 
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, Any] | None:
+        return {"dim_percent": self._target.dim} if self.offer.dimmable else None
+
+    def _effect_named(self, typed: str) -> str | None:
+        name = typed.strip().casefold()
+        name = EFFECT_OFF if name == "none" else name
+        return name if name in self.offer.effects else None
+
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
@@ -125,6 +136,16 @@ class ChipLight(OfferEntity[Output], LightEntity):
         if self._flash_requests.has(self._context):
             _LOGGER.warning("%s cannot blink, and is left as it is", self.entity_id)
             return
+        if (effect := kwargs.pop(ATTR_EFFECT, None)) is not None:
+            if known := self._effect_named(effect):
+                kwargs[ATTR_EFFECT] = known
+            else:
+                # One script may serve lights of many makes.
+                _LOGGER.warning(
+                    "%s has no effect %r, so the rest of the command is applied",
+                    self.entity_id,
+                    effect,
+                )
         await self.coordinator.async_command(
             _command(self.offer.turn_on, kwargs), light=True
         )

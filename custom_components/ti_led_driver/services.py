@@ -34,6 +34,10 @@ def _ambient(entity: OfferEntity[Any]) -> Ambient:
     return ambient
 
 
+def _is_dimmable(entity: OfferEntity[Any]) -> bool:
+    return isinstance(entity.offer, Output) and entity.offer.dimmable
+
+
 def _is_zone(entity: OfferEntity[Any]) -> bool:
     return bool(entity.offer.name.key == ZONE_KEY)
 
@@ -46,6 +50,12 @@ def _has_zone_levels(entity: OfferEntity[Any]) -> bool:
 
 def _shows_ambient_light(entity: OfferEntity[Any]) -> bool:
     return entity.offer.name.key in READINGS
+
+
+async def _dim(entity: OfferEntity[Any], data: dict[str, Any]) -> None:
+    await entity.coordinator.async_command(
+        partial(entity.offer.dim, **data), light=True
+    )
 
 
 async def _set_pattern(
@@ -115,6 +125,15 @@ class _Action:
 
 
 _ACTIONS = (
+    _Action(
+        name="dim",
+        run=_dim,
+        fields={
+            probatio.Required("percent"): number,
+            probatio.Optional("transition"): number,
+        },
+        reach=Reach(_is_dimmable, for_rooms=True),
+    ),
     _Action(
         name="set_pattern",
         run=_set_pattern,

@@ -1,3 +1,29 @@
+dim:
+  target:
+    entity:
+      integration: ti_led_driver
+      domain: light
+      supported_features:
+        - light.LightEntityFeature.TRANSITION
+  fields:
+    percent:
+      required: true
+      example: 30
+      selector:
+        number:
+          min: 1
+          max: 100
+          unit_of_measurement: "%"
+    transition:
+      example: 2
+      selector:
+        number:
+          min: 0
+          max: 6553
+          step: any
+          unit_of_measurement: s
+          mode: box
+
 set_pattern:
   target:
     entity:

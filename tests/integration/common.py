@@ -6,11 +6,14 @@ import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from tests.checks import TEXTS
-from tests.rig import DOMAIN, Board
+from tests.rig import CHIPS, DOMAIN, FIRST_LIGHT, Board
 
 #: The simulated sensor gives 0.4 µA/lx.
 SENSOR = {"light_sensor": True, "sensitivity": 0.4}
 AMBIENT_CHIPS = ("lm3532", "lm3533", "lm3535")
+LUX = "sensor.room"
+#: Each chip with each kind of light sensor: its own, or one of Home Assistant's.
+ZONED = [*((chip, True) for chip in AMBIENT_CHIPS), *((chip, False) for chip in CHIPS)]
 #: Each chip with as much on the board as it takes at once.
 FULL = {
     "lm3528": {"gpio": "output", "hwen_pin": "indicator"},
@@ -37,9 +40,12 @@ def issue_text(issue):
     return filled(text, issue.translation_placeholders)
 
 
-async def add_zoned(rig, chip="lm3532", **options):
+async def add_zoned(rig, chip="lm3532", *, own=True, **options):
     """Add a chip whose zones begin at 100, 200, 400 and 800 lx, and make it dark."""
-    board = await rig.add(chip, **SENSOR, **options)
+    if not own:
+        report_lux(rig, 20)
+    sensor = SENSOR if own else {"illuminance_entity": LUX}
+    board = await rig.add(chip, **sensor, **options)
     await board.act(
         "als_zone", "set_zones", domain=DOMAIN, boundaries=[100, 200, 400, 800]
     )
@@ -47,13 +53,48 @@ async def add_zoned(rig, chip="lm3532", **options):
     return board
 
 
+def report_lux(rig, lux):
+    attributes = {"device_class": "illuminance", "unit_of_measurement": "lx"}
+    rig.hass.states.async_set(LUX, lux, attributes)
+
+
+def shine_for(board, zone):
+    lux = (20, 140, 290, 580, 1000)[zone]
+    if board.entry.data["wiring"].get("illuminance_entity"):
+        report_lux(board.rig, lux)
+    else:
+        board.chip.set("ambient_light", lux)
+
+
 async def to_zone(board, zone):
-    board.chip.set("ambient_light", (20, 140, 290, 580, 1000)[zone])
-    for _ in range(20):
+    shine_for(board, zone)
+    for _ in range(60):
         await board.rig.advance(0.5)
         if board.state("als_zone") == str(zone):
             return
     pytest.fail(f"Zone {zone} was not reached")
+
+
+async def move_to(board, zone):
+    """Wait for the sensor, any dwell time and the fade between zones."""
+    shine_for(board, zone)
+    await board.rig.advance(20)
+
+
+async def add_automatic(rig, chip, *, own, **options):
+    """Add a chip whose first light follows the zone, at 20, 40, 60, 80 and 100 %."""
+    board, (light, _) = (
+        await add_zoned(rig, chip, own=own, **options),
+        FIRST_LIGHT[chip],
+    )
+    await board.act("als_zone", "set_zones", domain=DOMAIN, targets="20 40 60 80 100")
+    await board.on(light)
+    await board.on(f"auto_brightness_{light}")
+    return board
+
+
+def first_current(board):
+    return board.milliamps(FIRST_LIGHT[board.entry.data["chip"]][1])
 
 
 async def add_simulated(rig, chip, **answers):
@@ -102,6 +143,8 @@ async def say(rig, kind, **slots):
 
 
 async def add_light_group(rig, *members):
+    if rig.hass.states.get("light.group"):
+        return "light.group"
     options = {"group_type": "light", "name": "Group", "entities": list(members)}
     entry = MockConfigEntry(
         domain="group", title="Group", options=options | {"hide_members": False}

@@ -7,9 +7,17 @@ import pytest
 
 from tests.checks import refused, states
 from tests.fake_linux import os_error
-from tests.rig import DOMAIN
+from tests.rig import CHIPS, DOMAIN, FIRST_LIGHT
 
-from .common import AMBIENT_CHIPS, SENSOR, add_zoned, to_zone
+from .common import (
+    AMBIENT_CHIPS,
+    SENSOR,
+    add_automatic,
+    add_zoned,
+    first_current,
+    move_to,
+    to_zone,
+)
 
 TARGETS = [10, 20, 40, 60, 100]
 
@@ -180,3 +188,38 @@ async def test_calibration_needs_a_usable_reading(rig):
     board = await rig.add("lm3535", bus=2, **SENSOR)
     with refused(board, "no_adc"):
         await calibrate(board, 300)
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_zones_from_any_sensor_are_set_in_lux_and_not_calibrated(rig, chip):
+    board, (light, _) = await add_automatic(rig, chip, own=False), FIRST_LIGHT[chip]
+    await move_to(board, 3)  # 580 lx, and 80 %
+    at_80 = first_current(board)
+
+    await set_zones(board, boundaries="5 lx; 1000 lx; 5000 lx; 20 000 lx")
+    await set_zones(board, light, targets=[1, 80, 2, 3, 4])
+    await rig.advance(20)
+
+    assert numbers(board, "zone_boundary") == [5, 1000, 5000, 20000]
+    assert (board.state("als_zone"), first_current(board)) == ("1", at_80)
+    with refused(board, "no_adc"):
+        await calibrate(board, 300)
+
+
+@pytest.mark.parametrize("chip", AMBIENT_CHIPS)
+async def test_a_new_chips_own_zones_suit_a_room(rig, chip):
+    board = await rig.add(chip, **SENSOR)
+    light, _ = FIRST_LIGHT[chip]
+    await board.on(light, brightness=255)
+    full = first_current(board)
+    await board.on(light, effect="auto")
+
+    shares = []
+    for lux in (1, 30, 200, 900):
+        board.chip.set("ambient_light", lux)
+        await rig.advance(20)
+        shares.append(first_current(board) / full)
+
+    night, evening, day, sun = shares
+    assert 0.02 < night < evening / 2 < day / 4
+    assert 0.4 < day < sun == pytest.approx(1)

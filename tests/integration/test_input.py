@@ -63,14 +63,10 @@ async def test_a_transition_that_is_no_number(rig, chip):
             await board.call(light, action, transition=nan)
 
 
-async def test_effects_and_colours(rig):
+async def test_the_custom_effect_needs_a_pattern(rig):
     board = await rig.add("lm3533", rgb_light=True)
-    for data, reason in (
-        ({"effect": "disco"}, "not_an_option"),
-        ({"effect": "custom"}, "no_custom_pattern"),
-    ):
-        with refused(board, reason):
-            await board.call("rgb", "turn_on", brightness=9, **data)
+    with refused(board, "no_custom_pattern"):
+        await board.call("rgb", "turn_on", brightness=9, effect="Custom")
 
 
 async def test_set_pattern(rig):

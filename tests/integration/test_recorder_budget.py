@@ -7,7 +7,7 @@ import pytest
 from tests.recorder_rows import count_rows, flapping, noise
 from tests.rig import DOMAIN
 
-from .common import SENSOR
+from .common import SENSOR, add_automatic, report_lux
 
 pytestmark = pytest.mark.usefixtures("all_entities")
 
@@ -128,3 +128,14 @@ async def test_commands_and_outages_show_at_once_while_the_zone_is_held(rig):
     board.chip.set("power", True)
     await rig.advance(4)
     assert_true()
+
+
+async def test_flapping_on_a_sensor_of_home_assistant(rig):
+    board = await add_automatic(rig, "lm3528", own=False)
+    light, entry_id = flapping(300, 600, 20), board.entry.entry_id
+
+    count = await count_rows(
+        rig.hass, entry_id, partial(report_lux, rig), rig.advance, light
+    )
+
+    assert 0 < count <= 150

@@ -24,7 +24,7 @@ from custom_components.ti_led_driver.node import LASTING_NODE_ERRORS
 from tests.checks import PACKAGE, TEXTS, placeholders
 from tests.rig import DOMAIN
 
-from .common import FULL, SENSOR, add_simulated, leaves
+from .common import FULL, LUX, SENSOR, add_simulated, leaves
 
 ICONS = json.loads((PACKAGE / "icons.json").read_text())
 DESCRIBED = {
@@ -41,6 +41,8 @@ WIRINGS = [
     ("lm3528", {"hwen_pin": "output"}),
     ("lm3533", SENSOR),
     ("lm3535", {}),
+    *((chip, {"illuminance_entity": LUX}) for chip in FULL),
+    ("lm3533", {"illuminance_entity": LUX, "rgb_light": True}),
     ("lm3632a", {"lcd_bias": True, "bias_control": "pins"}),
 ]
 #: Counts, which have no unit.

@@ -15,9 +15,9 @@ from homeassistant.util import dt as dt_util
 import pytest
 from pytest_homeassistant_custom_component.common import async_mock_service
 
-from tests.rig import DOMAIN
+from tests.rig import CHIPS, DOMAIN
 
-from .common import AMBIENT_CHIPS, add_zoned, device_of, to_zone
+from .common import AMBIENT_CHIPS, add_zoned, device_of, report_lux, to_zone
 
 
 def sensor_of(board):
@@ -273,3 +273,20 @@ async def test_the_automation_editor_is_offered_both(rig):
     ):
         assert set(described["fields"]) == fields
         assert described["target"]["entity"][0]["integration"] == DOMAIN
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_both_work_on_zones_from_any_sensor(rig, chip):
+    board = await add_zoned(rig, chip, own=False)
+    target = {"device_id": device_of(board)}
+    take = await automate(rig, {"t": on_change(target), "c": if_zone(target, zones=3)})
+
+    await to_zone(board, 3)
+    report_lux(rig, "unavailable")
+    await rig.advance(20)
+    await to_zone(board, 3)
+    await board.reload()
+    await rig.advance(20)
+
+    assert take() == {"t": ["0>3"]}
+    assert await passing(rig, take) == {"c"}
