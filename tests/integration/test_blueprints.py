@@ -1,6 +1,8 @@
 """The blueprints, loaded from their files and run against simulated chips."""
 
 import asyncio
+from contextlib import contextmanager
+from datetime import timedelta
 import logging
 from shutil import copytree
 from unittest.mock import patch
@@ -8,14 +10,19 @@ from unittest.mock import patch
 from homeassistant.components.persistent_notification import async_register_callback
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
 import pytest
-from pytest_homeassistant_custom_component.common import async_mock_service
+from pytest_homeassistant_custom_component.common import (
+    async_fire_time_changed,
+    async_mock_service,
+)
 
 from custom_components.ti_led_driver.buses import Location, borrowed
 from tests.checks import ROOT
+from tests.chips.common import near
 from tests.rig import DOMAIN
 
-from .common import add_zoned, to_zone
+from .common import LUX, add_zoned, move_to, to_zone
 
 MOTION, DOOR = "binary_sensor.motion", "binary_sensor.door"
 
@@ -83,8 +90,9 @@ async def test_room_lights_follow_the_zone(rig):
     assert room.attribute("main") == 255
 
 
-async def test_room_lights_need_only_a_sensor_and_lights(rig):
-    board = await add_zoned(rig)
+@pytest.mark.parametrize("own", [True, False])
+async def test_room_lights_need_only_a_sensor_and_lights(rig, own):
+    board = await add_zoned(rig, own=own)
     await use(
         rig,
         "lights_follow_zone",
@@ -99,9 +107,9 @@ async def test_room_lights_need_only_a_sensor_and_lights(rig):
 
 
 @pytest.fixture
-async def panel(rig):
+async def panel(rig, request):
     """An LM3632A, watched at every transfer for a backlight without its bias."""
-    board = await rig.add("lm3632a", lcd_bias=True)
+    board = await rig.add("lm3632a", lcd_bias=True, **getattr(request, "param", {}))
     board.unbiased = []
 
     def watch(transfer):
@@ -127,6 +135,21 @@ async def panel(rig):
 def biased(board):
     volts = board.chip.voltages()
     return volts["vpos"] > 0 > volts["vneg"]
+
+
+def level(board):
+    return board.attribute("backlight", "dim_percent")
+
+
+async def currents_at(panel, *brightnesses):
+    """Measure the panel at each brightness, and leave it dark at the last."""
+    currents = {}
+    await panel.on("lcd_bias")
+    for brightness in brightnesses:
+        await panel.on("backlight", brightness=brightness)
+        currents[brightness] = panel.milliamps("bled1")
+    await panel.off("backlight")
+    return currents
 
 
 async def use_panel(panel, *, bias=True, **inputs):
@@ -156,12 +179,12 @@ async def test_the_panel_wakes_dims_and_goes_off_in_order(panel):
     assert panel.milliamps("bled1") == pytest.approx(20, rel=0.01)
     await sense(panel, "on", 1, DOOR)
     await sense(panel, "off", 8)
-    assert panel.attribute("backlight") == 255, "the other sensor still sees motion"
+    assert level(panel) == 100, "the other sensor still sees motion"
 
     await sense(panel, "unavailable", 4.9, DOOR)
-    assert panel.attribute("backlight") == 255
+    assert level(panel) == 100
     await rig.advance(0.2)
-    assert panel.attribute("backlight") == 76
+    assert level(panel) == 30
 
     await rig.advance(13)
     assert panel.state("backlight") == "off"
@@ -191,15 +214,100 @@ async def test_motion_wakes_the_panel_at_any_stage(panel, idle):
 
 
 async def test_a_pulse_of_motion_is_enough_and_off_is_optional(panel):
+    currents = await currents_at(panel, 51, 204, 255)
     await use_panel(panel, switch_off=False, awake_brightness=80, idle_brightness=20)
 
     await sense(panel, "on", 0.01)
     await sense(panel, "off", 1)
-    assert panel.attribute("backlight") == 204
+    assert panel.milliamps("bled1") == near(currents[204], rel=0.02)
     await panel.rig.advance(25)
 
-    assert panel.attribute("backlight") == 51
+    assert panel.milliamps("bled1") == near(currents[51], rel=0.02)
     assert biased(panel)
+
+
+async def test_the_panel_keeps_its_own_brightness_and_is_left_undimmed(panel):
+    currents = await currents_at(panel, 60, 200)
+    await use_panel(panel)
+
+    await sense(panel, "on", 1)
+    assert panel.milliamps("bled1") == currents[200]
+    await sense(panel, "off", 10)
+    assert panel.milliamps("bled1") == near(currents[60], rel=0.02)
+    await panel.rig.advance(15)
+
+    await panel.on("backlight")
+    assert panel.milliamps("bled1") == currents[200]
+
+
+@pytest.mark.parametrize("panel", [{"illuminance_entity": LUX}], indirect=True)
+async def test_the_panel_keeps_its_auto_brightness(panel):
+    await panel.act("als_zone", "set_zones", domain=DOMAIN, targets=[80] * 5)
+    await move_to(panel, 2)
+    currents = await currents_at(panel, 102, 204, 9)
+    await panel.on("auto_brightness_backlight")
+    await use_panel(panel, idle_brightness=50)
+
+    for _ in range(2):
+        await sense(panel, "on", 1)
+        assert panel.milliamps("bled1") == near(currents[204], rel=0.02)
+        await sense(panel, "off", 10)
+        assert panel.milliamps("bled1") == near(currents[102], rel=0.02)
+        await panel.rig.advance(15)
+        assert panel.milliamps("bled1") == 0
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "hour", "night"),
+    [
+        (22, 7, 23, True),
+        (22, 7, 3, True),
+        (22, 7, 7, False),
+        (1, 5, 3, True),
+        (1, 5, 23, False),
+    ],
+)
+async def test_the_night_level(panel, start, end, hour, night):
+    currents = await currents_at(panel, 51, 102, 255)
+    with at(hour):
+        await use_panel(
+            panel,
+            idle_brightness=40,
+            night_brightness=20,
+            night_start=f"{start:02}:00:00",
+            night_end=f"{end:02}:00:00",
+        )
+        await sense(panel, "on", 1)
+        assert panel.milliamps("bled1") == near(currents[51 if night else 255], 0.02)
+        await sense(panel, "off", 10)
+        assert panel.milliamps("bled1") == near(currents[51 if night else 102], 0.02)
+
+
+@contextmanager
+def at(hour):
+    """Set the time of day for templates."""
+    moment = dt_util.now().replace(hour=hour, minute=0, second=1)
+    with patch.object(dt_util, "now", return_value=moment):
+        yield
+
+
+@pytest.mark.parametrize("lit", [True, False])
+async def test_nightfall_dims_a_lit_panel_and_wakes_no_dark_one(panel, lit):
+    currents, hass = await currents_at(panel, 51, 255), panel.rig.hass
+    dusk = (dt_util.now() + timedelta(hours=1)).replace(minute=0, second=0)
+    dawn = dusk + timedelta(hours=5)
+    await use_panel(
+        panel, night_brightness=20, night_start=f"{dusk:%T}", night_end=f"{dawn:%T}"
+    )
+    await sense(panel, "on" if lit else "off", 1)
+    assert panel.milliamps("bled1") == lit * currents[255]
+
+    with at(dusk.hour):
+        async_fire_time_changed(hass, dusk + timedelta(seconds=1))
+        await panel.rig.advance(5)
+
+    assert level(panel) == 20
+    assert panel.milliamps("bled1") == near(lit * currents[51], rel=0.02)
 
 
 async def test_the_bias_is_optional(panel):
