@@ -19,7 +19,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.ti_led_driver import driver
 from tests.checks import ROOT, TEXTS
-from tests.rig import CHIPS, DOMAIN, Board
+from tests.rig import CHIPS, DOMAIN, FIRST_LIGHT, Board
 
 from .common import filled, issue_text, issues, leaves
 
@@ -173,6 +173,46 @@ async def test_the_sample_of_version_1_1_opens_whole(rig, chip):
     assert running.wiring.items() >= sample(chip, "entry")["data"]["wiring"].items()
     stored = dict(leaves(sample(chip, "settings")["data"]))
     assert dict(leaves(running.saved)).items() >= stored.items()
+
+
+def install_1_2(rig, chip):
+    """The boards of the 1.1 samples. Those with no sensor now follow the room's."""
+    data = sample(chip, "entry")["data"]
+    if "light_sensor" not in data["wiring"]:
+        data["wiring"]["illuminance_entity"] = "sensor.room"
+    return install(rig, chip, data=data)
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_the_settings_of_version_1_2_open_whole(rig, chip):
+    board = install_1_2(rig, chip)
+    stored = (SAMPLES.with_name("v1.2") / f"{chip}.settings.json").read_text()
+    file_of(board).write_text(stored)
+    rig.hass.states.async_set("sensor.room", "unavailable")
+
+    await board.load()
+    await rig.advance(5)
+
+    assert not issues(rig.hass)
+    light, sink = FIRST_LIGHT[chip]
+    saved = dict(leaves(board.entry.runtime_data.chip.saved))
+    kept = dict(leaves(json.loads(stored)["data"]))
+    del kept["wiring",]  # a checksum, which a new question changes
+    assert saved.items() >= kept.items()
+    assert saved["lights", light, "dim"] == 50
+    estimate = float(board.state(f"current_{light}"))
+    assert 0 < board.milliamps(sink) == pytest.approx(estimate, abs=0.001)
+
+
+async def test_a_setting_is_saved_within_a_second(rig):
+    """It wins over the chip's at the next start, so a crash must not leave it stale."""
+    board = await rig.add("lm3532")
+    await rig.advance(15)
+    await board.on("bank_a")
+    await board.set("full_scale_bank_a", 9.8)
+    await rig.advance(1.1)
+    saved = json.loads(file_of(board).read_text())["data"]["settings"]
+    assert saved["full_scale_bank_a"] == 9.8
 
 
 def edited(*path, to):
