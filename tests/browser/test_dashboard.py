@@ -69,8 +69,8 @@ def test_an_automation_made_in_the_editor_follows_the_ambient_light(screen):
     screen.open("/")
     lux = page.get_by_role("spinbutton").first
     zone, sub = screen.tile("Light zone").first, screen.tile("Sub")
-    # With 0.4 µA per lux, zones 1 to 4 begin at about 225, 450, 680 and 930 lx.
-    for typed, number in (("300", 1), ("550", 2), ("800", 3)):
+    # On a new chip, zones 1 to 4 begin at about 10, 50, 150 and 400 lx.
+    for typed, number in (("25", 1), ("90", 2), ("250", 3)):
         expect(sub).to_contain_text("Off")
         lux.fill(typed)
         lux.press("Enter")

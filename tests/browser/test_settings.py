@@ -66,7 +66,8 @@ def check_device_page(screen, name):
     page.set_viewport_size(size | {"height": max(int(bottom) + 100, size["height"])})
     screen.check(name)
     page.set_viewport_size(size)
-    assert not screen.cut_off(page.locator("ha-device-entities-card"))
+    cut = screen.cut_off(page.locator("ha-device-entities-card"))
+    assert not cut, ", ".join(cut)
 
 
 def test_quick_set_up_then_a_higher_limit(screen, size, adding):

@@ -205,6 +205,25 @@ async def test_boundaries_and_levels_in_one_go(rig, chip):
     assert board.milliamps(FIRST_LIGHT[chip][1]) > 18
 
 
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_auto_brightness_from_a_sensor_elsewhere(rig, chip):
+    rig.hass.states.async_set(LUX, "30", {"device_class": "illuminance"})
+    light, sink = FIRST_LIGHT[chip]
+    board, _ = await add_quickly(rig, chip, **{f"max_current_{light}": 5})
+    await change(board, "light_sensor", illuminance_entity=LUX)
+    await board.on(light, effect="auto")
+    await rig.advance(20)
+    assert 0 < board.milliamps(sink) < 3
+    form = await configure(board, "auto_brightness")
+    darkest = next(key for key in in_sight(form) if key.startswith("zone_target"))
+
+    await walk(rig, form, {"zone_boundary_1": 45, darkest: 100}, "options")
+
+    await rig.advance(20)
+    assert board.state("als_zone") == "0"
+    assert 4 < board.milliamps(sink) <= 5.001
+
+
 async def test_zones_that_are_refused_change_nothing(rig):
     board = await add_zoned(rig)
     form, writes = await configure(board, "auto_brightness"), board.adapter.writes
