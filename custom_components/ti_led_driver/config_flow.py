@@ -72,7 +72,8 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
             self._screen = layouts.full(
                 draft, plain=self._plain, keeps_names=self._entry is not None
             )
-            left = len(layouts.steps_left(draft))
+            # While the lights are in doubt, their limits are not listed yet.
+            left = len(layouts.steps_left(draft)) + (not draft.leds.lights)
         words = self._location.words | {
             "source": citation(self._board),
             "step": str(self._screens_done + 1),

@@ -183,6 +183,16 @@ async def test_moving_an_led_shows_the_limits_again(rig):
     assert board.milliamps("iled3") == pytest.approx(5)
 
 
+async def test_a_colour_that_loses_its_bank_is_asked_for_again(rig):
+    board = await rig.add("lm3533", rgb_light=True)
+
+    steps = await change(board, "outputs", lvled1="bank_f", red_bank="bank_f")
+
+    assert steps == ["outputs", "colors", "limits"]
+    await board.on("rgb", rgb_color=[255, 0, 0], brightness=255)
+    assert [board.milliamps(f"lvled{n}") > 0 for n in (1, 2, 3)] == [True, False, False]
+
+
 @pytest.mark.parametrize("chip", AMBIENT_CHIPS)
 async def test_boundaries_and_levels_in_one_go(rig, chip):
     board = await add_zoned(rig, chip)

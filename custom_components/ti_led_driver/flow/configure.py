@@ -18,7 +18,7 @@ from . import layouts
 from .draft import Draft, describe
 from .extras import LIMITS, NAME
 from .screen import BASE, Screen
-from .topics import COLORS, LIGHT_SENSOR, NAMES, OUTPUTS, leds, topic_of
+from .topics import COLORS, LIGHT_SENSOR, NAMES, OUTPUTS, topic_of
 from .zone_form import STEP as AUTO_BRIGHTNESS, ZoneForm
 
 CONF_RAISE = "raise_full_scale"
@@ -170,7 +170,7 @@ class ConfigureFlow(OptionsFlow):
         return self._stored | describe(self._chip, self._stored).wiring
 
     def _take(self, draft: Draft, given: Wiring) -> None:
-        before = draft.wiring
+        before, leds = draft.wiring, draft.leds
         try:
             draft.take(given)
         except RefusedError as error:
@@ -183,7 +183,7 @@ class ConfigureFlow(OptionsFlow):
         self._limits_in_doubt = step != LIMITS and (
             self._limits_in_doubt
             or (step in (OUTPUTS, COLORS) and after != before)
-            or leds(self._chip, after) != leds(self._chip, before)
+            or draft.leds != leds
         )
 
     def _had(self, error: RefusedError) -> bool:
@@ -252,7 +252,7 @@ class ConfigureFlow(OptionsFlow):
         return {
             light: draft.wiring.get(NAME + light)
             or texts[f"component.{DOMAIN}.entity.light.{light}.name"]
-            for light in leds(draft.chip, draft.wiring)[0]
+            for light in draft.leds.lights
         }
 
     def _done(self) -> ConfigFlowResult:

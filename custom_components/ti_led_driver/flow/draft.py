@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..driver import Bytes, Chip, LinuxPort, Question, RefusedError, Wiring
 from . import extras
@@ -14,6 +14,13 @@ type Field = Question | Extra
 def describe(chip: type[Chip], wiring: Mapping[str, Any]) -> Chip:
     """Return a chip to look at. Its port leads nowhere, and is never opened."""
     return chip(LinuxPort(""), chip.addresses[0], wiring)
+
+
+class Leds(NamedTuple):
+    """The keys of the lights, and of the sinks that have an LED."""
+
+    lights: tuple[str, ...] = ()
+    sinks: tuple[str, ...] = ()
 
 
 def accepts(question: Question, answer: object) -> bool:
@@ -36,9 +43,12 @@ class Draft:
         self._held = held
         self.suggested = dict(suggested)
         #: None stands for an optional field that was left empty.
-        self.answers: Wiring = {}
+        self.answers: Wiring
         #: All fields, if those still open were to keep their starting values.
-        self.fields = self._follow({}, ())[0]
+        self.fields: list[Field]
+        #: Likewise. Empty, and the fields cut short, if those values cannot work.
+        self.leds: Leds
+        self.assume({})
 
     @property
     def open(self) -> list[Field]:
@@ -60,20 +70,20 @@ class Draft:
 
     def assume(self, answers: Mapping[str, Any]) -> None:
         """Take answers that were given before, as far as they still apply."""
-        self.fields, self.answers = self._follow(answers, ())
+        self.fields, self.answers, self.leds = self._follow(answers, ())
 
     def take(self, given: Mapping[str, Any], *, review: bool = True) -> None:
         """Take new answers, or raise `RefusedError` and keep them as suggestions."""
         self.suggested.update(given)
-        fields, answers = self._follow(self.answers | dict(given), given)
+        fields, answers, leds = self._follow(self.answers | dict(given), given)
         extras.review(answers)
         if review:
             self.chip.review(answers)
-        self.fields, self.answers = fields, answers
+        self.fields, self.answers, self.leds = fields, answers, leds
 
     def _follow(
         self, given: Mapping[str, Any], new: Collection[str]
-    ) -> tuple[list[Field], Wiring]:
+    ) -> tuple[list[Field], Wiring, Leds]:
         fields: list[Field] = []
         wiring: Wiring = {}
         answers: Wiring = {}
@@ -84,15 +94,16 @@ class Draft:
                     answers[key] = _checked(question, value)
                 fields.append(question)
                 wiring[key] = answers.get(key, self.start(question))
-            lights = list(describe(self.chip, wiring).outputs)
+            described = describe(self.chip, wiring)
+            leds = Leds(tuple(described.outputs), tuple(described.sinks))
         except RefusedError as error:
             # Only what has been submitted can be impossible yet.
             if len(answers) == len(fields) or error.details.get("field") in new:
                 raise
-            lights = []
-        optional = [extras.SENSOR, *extras.names(lights)]
+            leds = Leds()
+        optional = [extras.SENSOR, *extras.names(leds.lights)]
         answers |= {e.key: given[e.key] for e in optional if e.key in given}
-        return fields + optional, answers
+        return fields + optional, answers, leds
 
 
 def _checked(question: Question, value: object) -> Any:

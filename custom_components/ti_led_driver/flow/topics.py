@@ -1,12 +1,11 @@
 """Sorts a chip's questions by what they are about, found out by trying answers."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple
 
-from ..driver import Chip, OneOf, Question, RefusedError, Wiring, YesNo
-from .draft import Draft, Field, describe
+from ..driver import Chip, OneOf, Question, Wiring, YesNo
+from .draft import Draft, Field, Leds
 from .extras import LIMITS, NAME, OWN_SENSOR, SENSOR, WIRING
 
 NAMES, OUTPUTS, COLORS, LIGHT_SENSOR = "names", "outputs", "colors", "light_sensor"
@@ -25,33 +24,27 @@ class Roles(NamedTuple):
     colors: tuple[Question, ...]
 
 
-def leds(chip: type[Chip], wiring: Wiring) -> tuple[list[str], list[str]]:
-    """Return the lights and the sinks of a wiring."""
-    described = describe(chip, wiring)
-    return list(described.outputs), described.sinks
-
-
 @cache
 def roles(chip: type[Chip]) -> Roles:
     """Return the roles of a chip's questions."""
 
-    def questions(wiring: Wiring) -> list[Question]:
-        fields = Draft(chip, chip.register_map.power_on, wiring).fields
-        return [field for field in fields if isinstance(field, Question)]
+    def tried(wiring: Wiring) -> tuple[list[Question], Leds]:
+        draft = Draft(chip, chip.register_map.power_on, wiring)
+        return [f for f in draft.fields if isinstance(f, Question)], draft.leds
 
-    usual, usual_leds = questions({}), leds(chip, {})
+    usual, usual_leds = tried({})
     steps = {question.step for question in usual}
-    parts, outputs = set(), set(usual_leds[1])
+    parts, outputs = set(), set(usual_leds.sinks)
     for question in usual:
         if question.step != WIRING or question.harmful or question.key in outputs:
             continue
-        for wiring in ({question.key: value} for value in _others(question)):
-            with suppress(RefusedError):
-                if {q.step for q in questions(wiring)} - steps:
-                    parts.add(question.key)
-                elif leds(chip, wiring) != usual_leds:
-                    outputs.add(question.key)
-    colors = (q for q in questions(dict.fromkeys(parts, True)) if q.step == COLORS)
+        for value in _others(question):
+            following, leds = tried({question.key: value})
+            if {q.step for q in following} - steps:
+                parts.add(question.key)
+            elif leds != usual_leds:
+                outputs.add(question.key)
+    colors = (q for q in tried(dict.fromkeys(parts, True))[0] if q.step == COLORS)
     return Roles(frozenset(parts), frozenset(outputs), tuple(colors))
 
 
