@@ -372,8 +372,9 @@ class Machine(RuleBasedStateMachine):
         )
         before = invisible and self.lights_shown()
         # What a pulse leaves in the enable register is tidied away at the start.
-        internal = self.name == "lm3632a" and "strobe_pin" not in self.design.answers
-        pulsed = internal and self.chip.peek(0x0A) & 0x04
+        internal = "strobe_pin" not in self.design.answers
+        modes = (0x04, 0x06) if internal else (0x04,)
+        pulsed = self.name == "lm3632a" and self.chip.peek(0x0A) & 0x06 in modes
         host.stop(crash=how == "crash")
         if how == "power_cut":
             self.reset()

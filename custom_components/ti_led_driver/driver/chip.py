@@ -53,7 +53,7 @@ class Chip(Device, ABC):
     #: By how many percent a real sink may run above its setting.
     tolerance: ClassVar[int]
     register_map: ClassVar[RegisterMap]
-    #: All that `recognises` may read.
+    #: What `recognises` reads, but for a rare doubt. It is read in one trip.
     signature: ClassVar[Sequence[Register]]
     boards: ClassVar[tuple[KnownBoard, ...]] = ()
 
@@ -279,7 +279,13 @@ class Chip(Device, ABC):
         if self._check_signature:
             values = self.link.read([r.address for r in self.signature])
             found = dict(zip(self.signature, values, strict=True))
-            if not self.recognises(found.__getitem__):
+
+            def read(register: Register) -> int:
+                if register in found:
+                    return found[register]
+                return self.link.read([register.address])[0]
+
+            if not self.recognises(read):
                 raise WrongChipError
 
     def _survey(self) -> None:

@@ -117,7 +117,7 @@ class Bus:
                 return waiter
         job = _Job(work, after, loop, loop.time() + timeout, [waiter])
         self._last = (merge, None if merge is None else job)
-        job.timer = loop.call_at(job.deadline, self._give_up, job)
+        job.timer = loop.call_at(job.deadline + self._port.patience, self._give_up, job)
         self._queue.put(job)
         return waiter
 
@@ -145,7 +145,7 @@ class Bus:
             self._stop_if_overdue().committed = True
 
     def require_prompt(self) -> None:
-        """Raise unless a slow transfer would still end before the job is given up."""
+        """Raise unless a slow transfer would still end in time, with no patience."""
         job = self._stop_if_overdue()
         if job.deadline - job.loop.time() < self._port.slowest:
             raise BusTimeoutError

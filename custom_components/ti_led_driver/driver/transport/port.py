@@ -23,6 +23,8 @@ class Port(ABC):
 
     #: Seconds within which a write lands, if it ever does. USB adapters block so long.
     slowest = 4.0
+    #: Seconds that a job gets on top of the usual, because each trip takes long.
+    patience = 0.0
 
     @abstractmethod
     def read(self, address: int, register: int) -> int:
