@@ -9,15 +9,20 @@ import sys
 from homeassistant import runner
 from homeassistant.const import __version__
 
-from . import burst, counts, latency, scaling
+from . import burst, counts, latency, node, poll, recorder, reset, scaling, trips
 from .home import open_home
 
 PARTS = {
+    "trips": trips.measure,
     "counts": counts.measure,
     "latency": latency.measure,
+    "poll": poll.measure,
     "cpu": scaling.measure_cpu,
     "memory": scaling.measure_memory,
     "burst": burst.measure,
+    "reset": reset.measure,
+    "node": node.measure,
+    "recorder": recorder.measure,
 }
 
 

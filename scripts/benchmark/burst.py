@@ -5,8 +5,9 @@ from math import isclose
 import time
 
 from custom_components.ti_led_driver.simulator import SimulatedChip
+from scripts.lib.samples import SAMPLES
 
-from .home import KINDS, NAMES, BenchError, Board, Home, milliamps
+from .home import NAMES, BenchError, Board, Home, milliamps
 from .table import Table
 
 GOAL_MS = 50
@@ -18,7 +19,7 @@ _SETTLE, _GIVE_UP = 0.1, 5
 
 async def measure(home: Home) -> Table:
     """Drag each chip's slider, and keep the worst run."""
-    boards = [await home.add_simulated(chip) for chip in KINDS]
+    boards = [await home.add_simulated(chip) for chip in SAMPLES]
     table = Table(f"A burst of {len(_LEVELS)} commands", "Commands", "Figure", *NAMES)
     for name, pause in _PACES.items():
         lags, writes = [], []

@@ -3,55 +3,35 @@
 import asyncio
 from datetime import datetime
 from math import isclose
-from typing import NamedTuple
 from unittest.mock import patch
-
-from homeassistant.helpers import entity_registry as er
 
 from custom_components.ti_led_driver.driver import Bus
 from custom_components.ti_led_driver.simulator import SimulatedChip
+from scripts.lib.samples import SAMPLES
 
-from .home import KINDS, NAMES, BenchError, Board, Home, milliamps
+from .home import NAMES, SETTLE, BenchError, Board, Home, milliamps
 from .table import Table
 
-_SETTLE = 0.05
-# More than any chip has registers, since each poll verifies another.
-_POLLS = 150
+#: More than any chip has registers, since each poll verifies another.
+POLLS = 150
 
-
-class Budget(NamedTuple):
-    """The most that an operation may take, and the chips for which that differs."""
-
-    most: int
-    but: tuple[str, int | None] | None = None
-
-    def allows(self, chip: str, count: int) -> bool:
-        """Return whether a count is within the chip's budget, if it has one."""
-        most = self.but[1] if self.but and self.but[0] == chip else self.most
-        return most is None or count <= most
-
-    def __str__(self) -> str:
-        if self.but is None:
-            return str(self.most)
-        return f"{self.most} ({self.but[0].upper()}: {self.but[1] or 'none'})"
-
-
+# What release 0.1.0 took, chip by chip. A chip that is newer may take the row's most.
+_RELEASED = ("lm3528", "lm3532", "lm3533", "lm3535", "lm3632a")
 BUDGETS = {
-    "Brightness change": Budget(1, ("lm3632a", 2)),
-    "Turn off": Budget(2),
-    "Turn on": Budget(5),
-    "The same command again: writes": Budget(0),
-    "Fade up, 1 s": Budget(10),
-    "Fade down, 1 s": Budget(10),
-    # The LM3528's slowest ramp is over in 1.7 s.
-    "Fade up, 5 s": Budget(10, ("lm3528", None)),
-    "Fade down, 5 s": Budget(10, ("lm3528", None)),
-    "Fade up, 45 s": Budget(265, ("lm3632a", 60)),
-    "Fade down, 45 s": Budget(265, ("lm3632a", 60)),
-    "Idle poll: reads": Budget(6),
-    "Idle poll: writes": Budget(0),
-    "Idle poll: jobs": Budget(1),
-    "Idle poll: state writes": Budget(0),
+    "Brightness change": (1, 1, 1, 1, 2),
+    "Turn off": (1, 1, 1, 1, 2),
+    "Turn on": (4, 4, 4, 4, 5),
+    "The same command again: writes": (0, 0, 0, 0, 0),
+    "Fade up, 1 s": (9, 5, 5, 7, 7),
+    "Fade down, 1 s": (9, 3, 3, 5, 6),
+    "Fade up, 5 s": (129, 7, 7, 7, 10),
+    "Fade down, 5 s": (128, 5, 5, 5, 9),
+    "Fade up, 45 s": (129, 257, 12, 124, 20),
+    "Fade down, 45 s": (128, 256, 10, 123, 19),
+    "Idle poll: reads": (4, 4, 4, 3, 5),
+    "Idle poll: writes": (0, 0, 0, 0, 0),
+    "Idle poll: jobs": (1, 1, 1, 1, 1),
+    "Idle poll: state writes": (0, 0, 0, 0, 0),
 }
 
 type Counts = dict[str, int]
@@ -61,11 +41,11 @@ async def measure(home: Home) -> Table:
     """Count each operation on each chip."""
     fades = [
         (await _add_unpolled(home, chip), seconds, up)
-        for chip in KINDS
+        for chip in SAMPLES
         for seconds in (1, 5, 45)
         for up in (True, False)
     ]
-    boards = [await _add_unpolled(home, chip) for chip in KINDS]
+    boards = [await _add_unpolled(home, chip) for chip in SAMPLES]
     await asyncio.sleep(2)  # for the light sensors' first zone
 
     counts: dict[str, Counts] = {}
@@ -75,20 +55,19 @@ async def measure(home: Home) -> Table:
     for (board, *_), result in zip(fades, results, strict=True):
         counts[board.chip] |= result
 
-    table = Table("Bus transfers", "Operation", "Budget", *NAMES)
-    for row, budget in BUDGETS.items():
-        cells = (
-            table.judge(str(found[row]), met=budget.allows(chip, found[row]))
-            for chip, found in counts.items()
-        )
-        table.add(row, str(budget), *cells)
+    table = Table("Bus transfers, each with its budget", "Operation", *NAMES)
+    for row, budgets in BUDGETS.items():
+        cells = []
+        for chip, found in counts.items():
+            most = dict(zip(_RELEASED, budgets, strict=True)).get(chip, max(budgets))
+            cells.append(table.judge(f"{found[row]} ({most})", met=found[row] <= most))
+        table.add(row, *cells)
     return table
 
 
 async def _add_unpolled(home: Home, chip: str) -> Board[SimulatedChip]:
-    board, entries = await home.add_simulated(chip), home.hass.config_entries
-    entries.async_update_entry(board.entry, pref_disable_polling=True)
-    await entries.async_reload(board.entry.entry_id)
+    board = await home.add_simulated(chip)
+    await board.stop_polling()
     return board
 
 
@@ -96,7 +75,7 @@ async def _count(board: Board[SimulatedChip], action: str, **data: float) -> int
     """Return the transfers of an action, with those that follow it."""
     before = board.adapter.transfers
     await board.call(action, **data)
-    await asyncio.sleep(1.2 * data.get("transition", 0) + _SETTLE)
+    await asyncio.sleep(1.2 * data.get("transition", 0) + SETTLE)
     return board.adapter.transfers - before
 
 
@@ -130,20 +109,18 @@ async def _fade(board: Board[SimulatedChip], seconds: int, *, up: bool) -> Count
 async def _polls(board: Board[SimulatedChip]) -> Counts:
     """Return the most that any one poll took."""
     hass, adapter = board.hass, board.adapter
-    entities = er.async_entries_for_config_entry(
-        er.async_get(hass), board.entry.entry_id
-    )
+    entity_ids = board.entity_ids().values()
 
     def reported() -> list[datetime]:
-        states = (hass.states.get(entity.entity_id) for entity in entities)
+        states = map(hass.states.get, entity_ids)
         return [state.last_reported for state in states if state]
 
-    await board.entry.runtime_data.async_refresh()
+    await board.poll()
     polls = []
-    for _ in range(_POLLS):
+    for _ in range(POLLS):
         reads, writes, before = adapter.reads, adapter.writes, reported()
         with patch.object(Bus, "run", autospec=True, side_effect=Bus.run) as run:
-            await board.entry.runtime_data.async_refresh()
+            await board.poll()
         polls.append(
             {
                 "reads": adapter.reads - reads,

@@ -14,12 +14,13 @@ from homeassistant.components.light import (
 )
 
 from custom_components.ti_led_driver.simulator import MODELS
+from scripts.lib.samples import SAMPLES
 
-from .home import KINDS, BenchError, Board, Home, Light
+from .home import BenchError, Board, Home, Light
 from .table import Table
 from .wire import Handle, Memory
 
-GOAL = 1.2
+GOAL = 1.15
 _SAMPLES, _WARM_UP = 1000, 50
 # Long enough for threads to fall asleep, and for a chip's fastest ramp to end.
 _PAUSE = 0.004
@@ -57,7 +58,7 @@ async def measure(home: Home) -> Table:
         *("Chip", "Bare light's writes", "Median, µs", "Bare, µs"),
         *(f"Ratio (goal {GOAL})", "p99, µs", "Bare, µs", "Ratio"),
     )
-    for chip in KINDS:
+    for chip in SAMPLES:
         board = await home.add_plain(chip)
         # The LM3632A's level is in two registers, so the goal is held against two.
         needed = 2 if chip == "lm3632a" else 1
@@ -84,7 +85,7 @@ def _p99(samples: list[float]) -> float:
 async def _add_bare(home: Home, board: Board[Memory], writes: int) -> Light:
     board.adapter.devices[_ADDRESS] = Memory(MODELS["lm3532"])
     handle = Handle(home.adapters)
-    handle.open(board.path)
+    handle.open(board.bus)
     entity = BareLight(handle, writes)
     await home.hass.data[DATA_COMPONENT].async_add_entities([entity])
     return Light(home.hass, entity.entity_id, board.adapter)

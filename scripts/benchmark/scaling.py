@@ -8,7 +8,9 @@ from pathlib import Path
 import time
 import tracemalloc
 
-from .home import KINDS, Board, Home
+from scripts.lib.samples import SAMPLES
+
+from .home import Board, Home
 from .table import Table
 from .wire import Memory
 
@@ -67,7 +69,7 @@ async def measure_memory(home: Home) -> Table:
 
 async def _add(home: Home, count: int) -> list[Board[Memory]]:
     """Add as many of each kind, lit, each with a bus and so a thread of its own."""
-    boards = [await home.add_plain(chip) for chip in islice(cycle(KINDS), count)]
+    boards = [await home.add_plain(chip) for chip in islice(cycle(SAMPLES), count)]
     for board in boards:
         await board.call("turn_on", brightness=128)
     return boards
@@ -75,7 +77,7 @@ async def _add(home: Home, count: int) -> list[Board[Memory]]:
 
 async def _warm_up(home: Home) -> None:
     """Load code and translations, whose cost would flatter the larger number."""
-    for board in await _add(home, len(KINDS)):
+    for board in await _add(home, len(SAMPLES)):
         await home.hass.config_entries.async_remove(board.entry.entry_id)
 
 

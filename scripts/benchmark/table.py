@@ -1,5 +1,7 @@
 """Results, as Markdown that can be pasted into docs/performance.md."""
 
+from collections.abc import Iterable
+
 
 class Table:
     """Figures, and whether any is over its goal."""
@@ -17,6 +19,11 @@ class Table:
         """Return the cell for a figure that has a goal."""
         self.missed |= not met
         return figure if met else f"{figure} **missed**"
+
+    def add_at_most(self, name: str, most: float, figures: Iterable[float]) -> None:
+        """Add a row of a goal and each chip's figure, in whole units."""
+        cells = (self.judge(f"{each:.0f}", met=each <= most) for each in figures)
+        self.add(name, f"{most:g}", *cells)
 
     def __str__(self) -> str:
         rows = (f"| {' | '.join(row)} |" for row in self._rows)

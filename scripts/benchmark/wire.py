@@ -32,8 +32,8 @@ class Memory:
     def __init__(self, model: type[SimulatedChip]) -> None:
         self._map = model.register_map
         self._bytes = bytearray(256)
-        for address, register in self._map.items():
-            self._bytes[address] = register.power_on
+        for address, value in model(time.monotonic).registers().items():
+            self._bytes[address] = value
 
     def read(self, register: int) -> int:
         """Read a register."""
