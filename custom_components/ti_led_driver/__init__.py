@@ -7,6 +7,7 @@ from homeassistant.helpers import config_validation as cv, entity_registry as er
 from homeassistant.helpers.typing import ConfigType
 
 from .buses import forget_simulated
+from .commands import async_preload_scenes
 from .const import DOMAIN, ENTRY_VERSION
 from .coordinator import ChipConfigEntry, ChipCoordinator
 from .entity import platform_of, unique_id_of
@@ -32,6 +33,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     async_setup_issues(hass)
     async_setup_renaming(hass)
     async_setup_services(hass)
+    await async_preload_scenes(hass)
     return True
 
 

@@ -66,7 +66,7 @@ async def test_lm3532(start):
     assert held[0x74] == 200
     assert held[0x1D] & 0x07 == 0b001
 
-    stub[0x25] = 0xF8 | 3
+    stub[0x24], stub[0x25] = 0xF0 | 3, 0xF8 | 3
     await chip.job(chip.chip.poll)
     assert chip.chip.snapshot["als_zone"] == 3
 
