@@ -1,6 +1,5 @@
 """Which entities are enabled after quick set-up."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from .const import ZONE_KEY
@@ -19,13 +18,17 @@ _KINDS = (
 )
 
 
-def kinds_on_the_page(offers: Sequence[Offer | Output]) -> set[str]:
-    """Return the kinds that fit on a device page of one screen."""
-    sizes = Counter(offer.name.kind for offer in offers)
-    chosen = {offer.name.kind for offer in offers if isinstance(offer, Output)}
-    room = MOST_ENABLED - len(chosen)
+def keys_on_the_page(offers: Sequence[Offer | Output]) -> set[str]:
+    """Return the keys of what fits on a device page of one screen."""
+    lights = {offer.name.key for offer in offers if isinstance(offer, Output)}
+    chosen = set(lights)
     for kind in _KINDS:
-        if sizes[kind] <= room:
-            chosen.add(kind)
-            room -= sizes[kind]
+        keys = {
+            name.key
+            for name in (offer.name for offer in offers)
+            # The full scale of one colour of a light is for fine tuning.
+            if name.kind == kind and (kind != "full_scale" or name.owner in lights)
+        }
+        if len(chosen | keys) <= MOST_ENABLED:
+            chosen |= keys
     return chosen

@@ -14,7 +14,7 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .const import CONF_SETUP, DOMAIN, QUICK
 from .coordinator import ChipConfigEntry
-from .device_page import kinds_on_the_page
+from .device_page import keys_on_the_page
 from .driver import Command, Control, Flag, Offer, OneOf, Output, Reading, Span, YesNo
 from .naming import async_register_device, name_of_lights
 from .source import Source
@@ -141,13 +141,13 @@ def add_offers(
     device = async_register_device(chip.hass, entry, simulated=chip.location.simulated)
     offers = [(source, offer) for source in chip.sources for offer in source.offers]
     quick = entry.data.get(CONF_SETUP) == QUICK
-    page = kinds_on_the_page([offer for _, offer in offers])
+    page = keys_on_the_page([offer for _, offer in offers])
     entities = []
     for source, offer in offers:
         if platform_of(offer) is platform:
             kind = offer.name.kind
             description = by_kind.get(kind) or otherwise(kind)
-            if quick and kind not in page:
+            if quick and offer.name.key not in page:
                 description = replace(
                     description, entity_registry_enabled_default=False
                 )

@@ -102,8 +102,9 @@ class ChipLight(OfferEntity[Output], LightEntity):
 
     @property
     @override
-    def brightness(self) -> int:
-        return self._target.brightness
+    def brightness(self) -> int | None:
+        # The driver gives 0 for a level that the chip does not tell.
+        return self._target.brightness or None
 
     @property
     @override

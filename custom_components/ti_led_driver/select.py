@@ -52,8 +52,9 @@ class ChipSelect(ControlEntity, SelectEntity):
 
     @property
     @override
-    def current_option(self) -> str:
-        return str(self.current)
+    def current_option(self) -> str | None:
+        option: str | None = self.current
+        return option
 
     @override
     async def async_select_option(self, option: str) -> None:
