@@ -12,7 +12,7 @@ from homeassistant.setup import async_setup_component
 from hypothesis import HealthCheck, given, seed, settings, strategies as st
 import pytest
 
-from .chips.common import changes, lit, near, number, probe
+from .chips.common import changes, exponential, lit, near, number, probe
 from .rig import CHIPS, DOMAIN, FIRST_LIGHT
 
 OFF, VPOS, BOTH = (0, 0), (5.5, 0), (5.5, -5.4)
@@ -202,3 +202,17 @@ def test_queued_commands_end_as_they_would_one_by_one(hass, rig, chip):
         assert queued.milliamps(sink) == patient.milliamps(sink)
 
     check()
+
+
+@pytest.mark.parametrize("backwards", [False, True])
+async def test_a_brightness_and_the_auto_brightness_switch_in_either_order(
+    rig, backwards
+):
+    board = await rig.add("lm3532", light_sensor=True)
+    scene = [
+        State(board.entity_id("bank_a"), "on", {"brightness": 255}),
+        State(board.entity_id("auto_brightness_bank_a"), "on"),
+    ]
+    await activate(board, scene[:: -1 if backwards else 1])
+    await rig.advance(2)
+    assert lit(board) == near({"iled1": exponential(0x33)})

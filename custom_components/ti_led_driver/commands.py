@@ -28,6 +28,7 @@ async def async_preload_scenes(hass: HomeAssistant) -> None:
 class _Call(NamedTuple):
     command: Callable[[], object]
     alone: bool
+    light: bool
     result: asyncio.Future[Any]
 
 
@@ -86,13 +87,17 @@ class CommandQueue:
             self._loop.call_soon(self._turn)
         hurry = light and not self._arriving
         self._turns = QUIET_TURNS_FOR_A_LIGHT if hurry else QUIET_TURNS
-        self._arriving.append(_Call(command, alone, result))
+        self._arriving.append(_Call(command, alone, light, result))
         return result
 
     def flush(self) -> None:
         """Hand what has arrived to the bus now."""
         arrived, self._arriving = self._arriving, []
-        together = [call for call in arrived if not call.alone]
+        # Lights first, however they were listed: a brightness ends auto-brightness,
+        # and a switch that comes with it has the last word.
+        together = sorted(
+            (c for c in arrived if not c.alone), key=lambda c: not c.light
+        )
         if together and not (self._waiting and self._waiting.join(together)):
             self._waiting = self._queue(together)
         for call in arrived:

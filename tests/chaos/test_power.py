@@ -393,3 +393,16 @@ async def test_a_light_returns_after_the_firmware_that_it_was_adopted_from(rig, 
     await board.load()
     await rig.advance(2)
     assert (board.attribute(light), await meters(board)) == (23, before)
+
+
+@pytest.mark.parametrize("name", START_UPS)
+async def test_a_boot_loader_is_noticed_on_a_chip_that_held_nothing(rig, name):
+    board = await rig.add(START_UPS[name][0])
+    await board.unload()
+    board.chip.reset()
+    await board.load()
+    await rig.poll()
+    board.chip.reset()
+    start_up(board.chip, name)
+    await rig.advance(16)
+    assert not any(board.chip.currents().values())

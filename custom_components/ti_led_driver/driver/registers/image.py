@@ -46,7 +46,10 @@ class Image:
         """
         checked = (r for r in self.marks if r in preferred and r not in self.unchecked)
         register = next(checked if preferred else iter(()), None)
-        register = register or next(iter(self.marks or self.held))
+        # With nothing to lose, the enables show at least if others have lit the chip.
+        register = register or next(
+            iter(self.marks or (r for r in self.held if r.enables))
+        )
         if register in self.marks:
             self.marks[register] = self.marks.pop(register)
         self.unchecked.clear()
