@@ -25,9 +25,22 @@ usage() { sed -n '2,/^[^#]/s/^# \{0,1\}//p' "$0"; }
 locked() {
     mkdir -p "$CACHE/locks"
     (
-        if have flock; then flock 9; fi
+        _show_progress 9>&- >/dev/null &
+        trap 'kill $! 2>/dev/null || true' EXIT
+        if have flock && ! flock -n 9; then
+            say "Waiting for another script that is setting up $1"
+            flock 9
+        fi
         "${@:2}" 9>&-
     ) 9>"$CACHE/locks/$1"
+}
+
+# Compiling and waiting print nothing of their own.
+_show_progress() {
+    local seconds=0
+    while sleep 1 2>&- && kill -0 $$ 2>/dev/null; do
+        ((++seconds % 10)) || echo "    still working ($seconds s)" >&2
+    done
 }
 
 # once FOLDER COMMAND...: have `COMMAND... FOLDER` fill the folder, unless it already
