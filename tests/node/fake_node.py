@@ -123,7 +123,7 @@ class FakeNode:
         #: The answer to the flow's field `bus`.
         self.bus = f"esphome:{self.entry.entry_id}"
         self._services = {}
-        self._watching = None
+        self._watching, self._held = None, 0
         self.restart_unnoticed()
 
     @classmethod
@@ -256,10 +256,18 @@ class FakeNode:
         if not task.cancelled():
             task.result()
 
+    def hold_time(self):
+        """Let the test take its next step before a trip under way moves time on."""
+        self._held = 40
+
     async def _pass_time(self, until, reply):
         """Go from timer to timer, up to the reply or the caller's time-out."""
         rig = self.rig
         while not reply.done() and rig.time <= until:
+            if self._held:
+                self._held -= 1
+                await asyncio.sleep(0)
+                continue
             timers = get_scheduled_timer_handles(self.hass.loop)
             due = min(
                 (t.when() for t in timers if not t.cancelled()), default=until + 1
@@ -269,9 +277,7 @@ class FakeNode:
                 (end, task), self._watching = self._watching, None
                 rig.time = max(rig.time, end)
                 task.cancel()
-                # Whoever waits for that gets to look before time moves on.
-                for _ in range(10):
-                    await asyncio.sleep(0)
+                self.hold_time()
                 continue
             rig.time = max(rig.time, due)
             await asyncio.sleep(0)

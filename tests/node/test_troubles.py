@@ -141,11 +141,23 @@ async def test_a_command_that_meets_a_restart_says_so(rig, node, board):
     assert (board.state("bank_a"), board.milliamps("iled1")) == ("on", 13)
 
 
-@pytest.mark.parametrize("trip", [Trip(back=None), Trip(2), Trip(0.5, broken=True)])
+LOSSES = [Trip(back=None), Trip(2), Trip(0.5, broken=True), Trip(doubled=True)]
+
+
+@pytest.mark.parametrize("trip", LOSSES, ids=str)
+async def test_a_command_gets_over_one_lost_trip(rig, slow, board, trip):
+    slow.network.plan.append(trip)
+    await board.off("bank_a")
+    await rig.advance(6)
+    assert (board.state("bank_a"), board.milliamps("iled1")) == ("off", 0)
+
+
+@pytest.mark.parametrize("trip", LOSSES, ids=str)
 async def test_a_command_that_gets_no_reply_changes_nothing(rig, node, board, trip):
-    node.network.plan.append(trip)
+    node.network.plan += [trip, *[Trip(None)] * 100]
     with pytest.raises(HomeAssistantError, match="Hall panel is offline"):
         await board.off("bank_a")
     assert board.state("bank_a") == "on"
+    node.network.plan.clear()
     await rig.poll()
     assert (board.state("bank_a"), board.milliamps("iled1")) == ("on", 13)

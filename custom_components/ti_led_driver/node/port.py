@@ -61,6 +61,8 @@ class NodePort(Port):
     """The bus of one node. It blocks, and not on the event loop: give it to a `Bus`."""
 
     slowest = SLOWEST
+    # A start takes six trips, a lost one is tried again, and chips wait for each other.
+    patience = 15.0
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
         """Take the id of the node's ESPHome entry, which outlasts a change of name."""
