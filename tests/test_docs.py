@@ -1,11 +1,8 @@
 """The manual against the code."""
 
-import json
-from pathlib import Path
 import re
 
 from homeassistant.setup import async_setup_component
-from homeassistant.util.yaml import parse_yaml
 import pytest
 from pytest_homeassistant_custom_component.common import async_mock_service
 
@@ -13,18 +10,16 @@ from custom_components.ti_led_driver.driver import CHIPS
 from custom_components.ti_led_driver.simulation import _offers as simulator_offers
 from custom_components.ti_led_driver.simulator import MODELS
 
-ROOT = Path(__file__).parents[1]
-DOCS = ROOT / "docs"
+from .checks import ROOT, TEXTS
+from .manual import DOCS, anchors, examples, flattened, prose, rows
+
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 SHARED = [DOCS / name for name in ("setup.md", "lights.md", "ambient-light.md")]
-WORDS = json.loads(
-    (ROOT / "custom_components/ti_led_driver/translations/en.json").read_text("utf-8")
-)
 
 PLACEHOLDERS = {
     "n": r"\d",
     "bank": "bank_[a-f]",
-    "light": "(bank_[a-f]|main|sub|backlight|torch|rgb)",
+    "light": "(bank_[a-f]|main|sub|backlight|torch|rgb|indicator)",
     "sink": r"((i|hv|lv|b)led\d|fled|d\d[\dabc]|main|sub)",
     "pin": r"(gpio|hwen|lcm_en\d|strobe|tx)",
     "rail": "(vpos|vneg|oled)",
@@ -36,34 +31,17 @@ WIRINGS = (
     {},
     FITTED | {"sensitivity": 0.4, "gpio": "input", "hwen_pin": "output"},
     FITTED | {"rgb_light": True, "mode": "oled", "hwen_pin": "indicator"},
+    {"illuminance_entity": "sensor.room"},
 )
 
 
-def prose(page):
-    return re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.DOTALL)
-
-
-def anchors(page):
-    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
-    return {re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings}
-
-
-def rows(page, heading):
-    """Yield the rows of the tables whose first column has this heading."""
-    for table in re.findall(
-        rf"^\| {heading} \|.*\n.*\n((?:\|.*\n)+)", prose(page), re.MULTILINE
-    ):
-        for line in table.splitlines():
-            yield [cell.strip() for cell in line.strip("|").split("|")]
-
-
 def documented(pages, heading):
-    """Return a pattern for each key in the first column."""
+    """Return a pattern for each key in the column with this heading."""
     return {
         re.sub(r"<(\w+)>", lambda match: PLACEHOLDERS[match[1]], key)
         for page in pages
         for row in rows(page, heading)
-        for key in re.findall(r"`([^`]+)`", row[0])
+        for key in re.findall(r"`([^`]+)`", row[heading])
     }
 
 
@@ -73,7 +51,10 @@ def described(chip):
 
 def keys(chip, heading):
     if heading == "Wiring key":
-        return {key for each in described(chip) for key in each.wiring}
+        # Names and the sensor in Home Assistant are the flow's own questions.
+        names = {f"name_{key}" for each in described(chip) for key in each.outputs}
+        asked = {key for each in described(chip) for key in each.wiring}
+        return asked | names | {"illuminance_entity"}
     return {key for each in described(chip) for key in (*each.offers, *each.outputs)}
 
 
@@ -86,11 +67,12 @@ def unused(found, patterns):
 
 
 def messages():
-    config = WORDS["config"]
-    yield from config["error"].items()
-    yield from ((k, v) for k, v in config["abort"].items() if "successful" not in k)
-    yield from ((key, v["message"]) for key, v in WORDS["exceptions"].items())
-    yield from ((key, v["title"]) for key, v in WORDS["issues"].items())
+    for path, text in flattened(TEXTS).items():
+        match path:
+            case (*_, "error" | "abort", key) if "successful" not in key:
+                yield key, text
+            case ("exceptions", key, "message") | ("issues", key, "title"):
+                yield key, text
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -110,10 +92,42 @@ def test_the_readme_links_to_every_page():
     assert [p.name for p in pages if f"({p.relative_to(ROOT)})" not in text] == []
 
 
+def test_the_readmes_pictures_show_in_hacs():
+    # It completes the relative address of a picture in Markdown, and not of one in HTML.
+    assert not re.search(r"<img[^>]*src=(?!.https:)", prose(PAGES[0]))
+    assert re.search(r"^!\[[^()]*\]\(docs/images/", prose(PAGES[0]), re.MULTILINE)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_tables_lead_with_names_that_are_on_screen(page):
+    for heading in ("Wiring key", "Entity key"):
+        assert all(next(iter(row)) == "On screen" for row in rows(page, heading))
+    blueprints = "".join(p.read_text("utf-8") for p in ROOT.glob("blueprints/*/*/*"))
+    words = [*flattened(TEXTS).values(), *re.findall(r"name: (.*)", blueprints)]
+    shown = {
+        name
+        for row in rows(page, "On screen")
+        for name in row["On screen"].split(", ")
+        if name != "…"
+    }
+    assert not unmatched(
+        shown, {re.sub(r"\\{\w+\\}", ".+", re.escape(w)) for w in words}
+    )
+
+
+@pytest.mark.parametrize("action", TEXTS["services"])
+def test_an_actions_section_has_its_fields(action):
+    words = TEXTS["services"][action]
+    listed = rows(DOCS / "actions.md", "Field", section=words["name"])
+    assert {row["Field"].strip("`"): row["On screen"] for row in listed} == {
+        key: field["name"] for key, field in words["fields"].items()
+    }
+
+
 def test_troubleshooting_quotes_every_message_and_no_other():
     entries = {
-        (key.strip("`"), ".*".join(map(re.escape, quote.split("…"))))
-        for quote, key, _ in rows(DOCS / "troubleshooting.md", "Message")
+        (row["Key"].strip("`"), ".*".join(map(re.escape, row["Message"].split("…"))))
+        for row in rows(DOCS / "troubleshooting.md", "Message")
     }
     pairs = {
         (message, entry)
@@ -155,15 +169,10 @@ def test_the_simulators_entities_are_listed():
 @pytest.mark.parametrize("chip", CHIPS)
 def test_every_register_that_the_simulator_has_is_in_the_chips_table(chip):
     listed = set()
-    for cell, *_ in rows(DOCS / "chips" / f"{chip}.md", "Register"):
-        for first, last in re.findall(r"0x(\w\w)(?: to 0x(\w\w))?", cell):
+    for row in rows(DOCS / "chips" / f"{chip}.md", "Register"):
+        for first, last in re.findall(r"0x(\w\w)(?: to 0x(\w\w))?", row["Register"]):
             listed.update(range(int(first, 16), int(last or first, 16) + 1))
     assert listed == set(MODELS[chip].register_map)
-
-
-def examples(name):
-    text = (DOCS / name).read_text("utf-8")
-    return [parse_yaml(x) for x in re.findall(r"```yaml\n(.*?)```", text, re.DOTALL)]
 
 
 async def test_the_action_examples_run_and_respond_as_shown(rig):
@@ -184,6 +193,23 @@ async def test_the_action_examples_run_and_respond_as_shown(rig):
         if "action" in call
     ]
     assert [r for r in responses if r] == [x for x in shown if "action" not in x]
+
+
+async def test_the_scene_example_brings_back_auto_brightness(rig):
+    rig.hass.states.async_set("sensor.room", 80)
+    board = await rig.add("lm3532", illuminance_entity="sensor.room")
+    assert await async_setup_component(
+        rig.hass, "scene", {"scene": examples("scenes.md")}
+    )
+    await rig.settle()
+    await board.on("bank_a", brightness=255)
+
+    scene = {"entity_id": "scene.hall_by_day"}
+    await rig.hass.services.async_call("scene", "turn_on", scene, blocking=True)
+    await rig.poll()
+
+    assert board.state("auto_brightness_bank_a") == "on"
+    assert board.milliamps("iled1") == pytest.approx(20.2 * 0.25, rel=0.05)
 
 
 async def test_the_automation_examples_act_in_the_dark_only(rig):

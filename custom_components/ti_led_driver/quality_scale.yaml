@@ -13,7 +13,9 @@ rules:
   config-flow-test-coverage: done
   dependency-transparency:
     status: done
-    comment: The only dependency is smbus2 (MIT). The drivers are part of this folder.
+    comment: >-
+      The only dependency is smbus2 (MIT). The drivers are part of this folder. A node is
+      reached through Home Assistant's own ESPHome integration, which is optional.
   docs-actions: done
   docs-conditions: done
   docs-high-level-description: done
@@ -25,7 +27,9 @@ rules:
   has-entity-name: done
   runtime-data:
     status: done
-    comment: Only the buses, which entries and flows share, and the simulated chips, which outlive a reload, are in hass.data.
+    comment: >-
+      In hass.data are only the buses, which entries and flows share, and what outlives a
+      reload or a failed set-up: the simulated chips, and the watches that wake an entry.
   test-before-configure: done
   test-before-setup: done
   unique-config-entry: done
@@ -33,9 +37,7 @@ rules:
   # Silver
   action-exceptions: done
   config-entry-unloading: done
-  docs-configuration-parameters:
-    status: exempt
-    comment: There is no options flow. Wiring is changed by reconfiguring, and the rest through entities.
+  docs-configuration-parameters: done
   docs-installation-parameters: done
   entity-unavailable: done
   integration-owner:
@@ -47,7 +49,7 @@ rules:
     comment: 0 on every platform, because each bus's worker runs commands one at a time.
   reauthentication-flow:
     status: exempt
-    comment: I²C has no authentication.
+    comment: I²C has no authentication, and a node's key belongs to the ESPHome integration.
   test-coverage: done
 
   # Gold
@@ -58,7 +60,7 @@ rules:
     comment: I²C devices do not announce themselves, and a scan can disturb other devices.
   discovery-update-info:
     status: exempt
-    comment: There is no discovery. A new bus number is entered by reconfiguring.
+    comment: There is no discovery. An entry follows its adapter to a new bus number, and its node to a new name.
   docs-data-update: done
   docs-examples: done
   docs-known-limitations: done
@@ -71,7 +73,9 @@ rules:
     comment: An entry is one chip and one device.
   entity-category: done
   entity-device-class: done
-  entity-disabled-by-default: done
+  entity-disabled-by-default:
+    status: done
+    comment: Rarely used entities always are. After quick set-up, at most 20 are enabled.
   entity-translations: done
   exception-translations: done
   icon-translations: done
