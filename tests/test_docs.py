@@ -93,7 +93,7 @@ def test_the_readme_links_to_every_page():
 
 
 def test_the_readmes_pictures_show_in_hacs():
-    # It completes the relative address of a picture in Markdown, and not of one in HTML.
+    # It completes a picture's relative address in Markdown, and not in HTML.
     assert not re.search(r"<img[^>]*src=(?!.https:)", prose(PAGES[0]))
     assert re.search(r"^!\[[^()]*\]\(docs/images/", prose(PAGES[0]), re.MULTILINE)
 

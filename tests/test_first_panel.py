@@ -2,6 +2,7 @@
 
 import re
 from shutil import copytree
+from unittest.mock import patch
 
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import FlowResultType
@@ -95,6 +96,12 @@ async def test_the_automation_dims_switches_off_and_wakes(rig, board):
     assert await async_setup_component(rig.hass, "automation", config)
     await rig.settle()
 
+    # The bench would wait for the automation's delays, so only the bus is waited for.
+    async def settle():
+        for _ in range(3):
+            await rig.advance(0, wait=False)
+            await board.entry.runtime_data.async_command(lambda: None)
+
     for motion, seconds, milliamps in (
         ("on", 5, 4.5),
         ("off", 59, 4.5),
@@ -104,9 +111,11 @@ async def test_the_automation_dims_switches_off_and_wakes(rig, board):
         ("on", 0.1, 4.5),
     ):
         rig.hass.states.async_set(MOTION, motion)
-        await rig.advance(seconds)
+        with patch.object(rig, "settle", settle):
+            await rig.advance(seconds)
         assert round(board.milliamps("iled1"), 1) == milliamps
         assert board.state("auto_brightness_bank_a") == "on"
+    await rig.hass.services.async_call("automation", "turn_off", {"entity_id": "all"})
 
 
 async def test_the_cards_entities_are_enabled(rig, board):
