@@ -103,7 +103,7 @@ class ConfigureFlow(OptionsFlow):
             except RefusedError as caught:
                 error = caught
             else:
-                return await self._async_go_on(draft)
+                return await self._async_go_on(self._draft())
         titles = await self._async_titles(draft)
         words = {f"light_{light}": title for light, title in titles.items()}
         return self.async_show_form(**self._screen.form(draft, error, words))
