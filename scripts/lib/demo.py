@@ -8,45 +8,16 @@ import shutil
 import signal
 import sys
 from tempfile import TemporaryDirectory
-from typing import Any
 
 from homeassistant.const import RESTART_EXIT_CODE
 from homeassistant.util.yaml import load_yaml
 
 from .client import DOMAIN, ApiError, Client
+from .samples import SAMPLES
 from .server import Server, ServerError
 
 ROOT = Path(__file__).parents[2]
 DASHBOARD = "led-drivers"
-
-LIGHT_SENSOR = {"light_sensor": True, "sensitivity": 0.4}
-# The config flow's answers, where they differ from its defaults.
-CHIPS: dict[str, dict[str, Any]] = {
-    "lm3532": {"address": "0x38", **LIGHT_SENSOR},
-    "lm3533": {"address": "0x36", "rgb_light": True, **LIGHT_SENSOR},
-    "lm3535": {"address": "0x38", **LIGHT_SENSOR},
-    "lm3528": {"address": "0x36", "hwen_pin": "indicator"},
-    "lm3632a": {
-        "address": "0x11",
-        "lcd_bias": True,
-        "flash_led": True,
-        "max_vpos_voltage": 6,
-        "max_vneg_voltage": 6,
-        "max_flash_current": 1000,
-        "max_flash_timeout": 1024,
-    },
-}
-# What is lit at the start.
-LIGHTS: dict[str, dict[str, dict[str, Any]]] = {
-    "lm3532": {"bank_a": {"brightness": 204}, "bank_b": {"brightness": 102}},
-    "lm3533": {
-        "bank_a": {"brightness": 153},
-        "rgb": {"rgb_color": [0, 160, 255], "effect": "breathe"},
-    },
-    "lm3535": {"bank_a": {"brightness": 178}},
-    "lm3528": {"main": {"brightness": 128}, "indicator": {"effect": "heartbeat"}},
-    "lm3632a": {"backlight": {"brightness": 230}},
-}
 
 
 def say(text: str) -> None:
@@ -86,10 +57,12 @@ async def automate_panel(client: Client, panel: dict[str, str]) -> None:
 
 async def furnish(client: Client) -> None:
     """Add the chips, an automation and the dashboard."""
-    for chip, answers in CHIPS.items():
+    for chip, sample in SAMPLES.items():
         say(f"==> Adding a simulated {chip.upper()}")
-        entities = await client.add_simulated_chip(chip, **answers)
-        for key, how in LIGHTS[chip].items():
+        entities = await client.add_simulated_chip(
+            chip, f"0x{sample.address:02X}", **sample.wiring, **sample.limits
+        )
+        for key, how in sample.scene.items():
             await client.call("turn_on", entities[key], **how)
         if "lcd_bias" in entities:
             await automate_panel(client, entities)

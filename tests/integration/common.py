@@ -5,23 +5,16 @@ from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from scripts.lib.samples import SAMPLES, SENSOR
 from tests.checks import TEXTS
 from tests.rig import CHIPS, DOMAIN, FIRST_LIGHT, Board
 
-#: The simulated sensor gives 0.4 µA/lx.
-SENSOR = {"light_sensor": True, "sensitivity": 0.4}
-AMBIENT_CHIPS = ("lm3532", "lm3533", "lm3535")
+AMBIENT_CHIPS = tuple(c for c in CHIPS if SAMPLES[c].wiring.get("light_sensor"))
 LUX = "sensor.room"
 #: Each chip with each kind of light sensor: its own, or one of Home Assistant's.
 ZONED = [*((chip, True) for chip in AMBIENT_CHIPS), *((chip, False) for chip in CHIPS)]
 #: Each chip with as much on the board as it takes at once.
-FULL = {
-    "lm3528": {"gpio": "output", "hwen_pin": "indicator"},
-    "lm3532": SENSOR | {"pwm_input": True},
-    "lm3533": SENSOR | {"pwm_input": True, "rgb_light": True},
-    "lm3535": SENSOR | {"pwm_mode": "active_high"},
-    "lm3632a": {"pwm_input": True, "lcd_bias": True, "flash_led": True},
-}
+FULL = {chip: sample.wiring for chip, sample in SAMPLES.items()}
 
 
 def filled(text, words):
