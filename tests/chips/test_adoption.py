@@ -94,7 +94,7 @@ CASES = {
     ),
     "lm3632a torch": (
         {0x06: 0x9E, 0x0A: 0x02},
-        {"torch": 255, "backlight": "off", "flash": "off", "flash_current": "200.0"},
+        {"torch": 255, "backlight": "off", "flash": "off", "flash_current": "300.0"},
     ),
     "lm3632a rails on pins": ({0x0C: 0x1F}, {"vpos_voltage": "5.5"}),
     "lm3632a wake-up": ({0x0C: 0x9A}, {"vneg_voltage": "-5.4"}),
@@ -211,7 +211,7 @@ async def test_an_armed_flash_is_kept_but_within_the_limits(rig):
         ("lm3632a", {}, 0x03, 0x3D, lambda value: value >> 3 & 15 == 7),
         (
             "lm3632a",
-            {"flash_led": True, "max_current_torch": 375},
+            {"flash_led": True, "max_current_torch": 375, "max_flash_current": 400},
             0x06,
             0xFF,
             lambda value: 15 in (value >> 4, value & 15),

@@ -33,20 +33,20 @@ async def test_modes_with_one_light(rig, mode, sinks):
     assert not lit(board)
 
 
-async def test_oled_supply_and_main_are_independent(rig):
+async def test_main_is_lit_only_with_the_oled_supply(rig):
     board = await rig.add("lm3528", mode="oled")
     assert (keys(board, "light"), keys(board, "switch")) == ({"main"}, {"oled_supply"})
     seen = probe(rig, lambda: (board.chip.voltages()["oled"], set(lit(board))))
     await board.on("oled_supply")
     await board.on("main")
-    await board.off("oled_supply")
     await board.off("main")
+    await board.off("oled_supply")
     await rig.poll()
     assert changes(seen) == [
         (0, set()),
         (18, set()),
         (18, {"main"}),
-        (0, {"main"}),
+        (18, set()),
         (0, set()),
     ]
 

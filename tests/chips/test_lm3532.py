@@ -133,11 +133,11 @@ async def test_an_external_resistor_needs_the_full_scale_illuminance(rig):
     assert number(board, "illuminance") == near(100, rel=0.05)
 
 
-async def test_polling_leaves_the_interrupt_pin_to_its_owner(rig):
+async def test_polling_releases_the_interrupt_pin(rig):
     board = await rig.add("lm3532", light_sensor=True)
     await shine(board, 3)
     assert board.state("als_zone") == "3"
-    assert board.chip.pins() == {"int": False}
+    assert board.chip.pins() == {"int": True}
 
 
 async def test_the_device_page_has_daily_controls_first(rig):

@@ -62,8 +62,9 @@ async def test_sinks_follow_their_banks_and_unused_ones_stay_dark(rig):
     ],
 )
 async def test_supplies(rig, ovp, frequency, pump, table_20, table_14):
+    anodes = {f"anode_lvled{n}": pump != "off" for n in range(1, 6)}
     board = await rig.add(
-        "lm3533", ovp=ovp, boost_frequency=frequency, charge_pump=pump
+        "lm3533", ovp=ovp, boost_frequency=frequency, charge_pump=pump, **anodes
     )
     assert (board.chip.peek(0x2C), board.chip.peek(0x26)) == (table_20, table_14)
 

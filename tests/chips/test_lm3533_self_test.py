@@ -5,6 +5,7 @@ import errno
 from homeassistant.exceptions import HomeAssistantError
 import pytest
 
+from tests.boards.common import as_stored
 from tests.checks import states
 from tests.fake_linux import os_error
 
@@ -65,7 +66,8 @@ async def test_only_wired_sinks_are_driven_and_within_their_limits(rig):
     ],
 )
 async def test_charge_pump_gain_in_the_low_voltage_tests(rig, pump, steps):
-    board = await rig.add("lm3533", charge_pump=pump, anode_hvled2=False)
+    board = await rig.add("lm3533", anode_hvled2=False)
+    await as_stored(board, charge_pump=pump)
     chip = board.chip
     seen = probe(rig, lambda: (chip.peek(0x27), chip.peek(0xB2), chip.peek(0x26)))
     await press(board)

@@ -66,7 +66,7 @@ async def test_voltages_and_the_boost_that_follows_them(rig):
         "lm3632a", lcd_bias=True, max_vpos_voltage=6, max_vneg_voltage=6
     )
     for vpos, vneg, used in (
-        (4, -4, {"vpos": 4, "vneg": -4, "lcm_boost": 4.5}),
+        (4, -4, {"vpos": 4, "vneg": -4, "lcm_boost": 4.85}),
         (6, -4.52, {"vpos": 6, "vneg": -4.5, "lcm_boost": 6.4}),
         (5.04, -5.75, {"vpos": 5.05, "vneg": -5.75, "lcm_boost": 6.15}),
     ):

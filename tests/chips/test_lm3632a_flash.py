@@ -182,9 +182,9 @@ async def test_the_torch_does_not_wait_for_the_strobe_pin(rig, transition):
     [(True, 50, 50), (True, 375, 200), (False, 50, 200)],
 )
 async def test_tx_lowers_a_flash_and_never_raises_it(rig, wired, torch, milliamps):
-    board = await rig.add(
-        "lm3632a", flash_led=True, tx_pin=wired, max_current_torch=torch
-    )
+    limits = {"max_current_torch": torch, "max_flash_current": 400}
+    board = await rig.add("lm3632a", flash_led=True, tx_pin=wired, **limits)
+    await board.set("flash_current", 200)
     await board.on("torch")
     await board.on("flash")
     board.chip.set("tx_pin", True)

@@ -93,6 +93,7 @@ async def test_what_is_no_longer_wired_goes_off_and_away(rig, chip, unwired, sin
     bare = dict.fromkeys(fitted, False) | unwired
     if chip == "lm3528":
         bare |= {"gpio": "unused", "hwen_pin": "hardware_enable"}
+    board.chip.fit(bare)
     await board.reconfigure(**bare)
     await rig.poll()
     assert set(lit(board)) == sinks
@@ -162,7 +163,7 @@ async def test_lm3528_modes_never_overlap(rig):
         await switch_all_on(board)
         await board.reconfigure(mode=mode)
         await rig.advance(0.01)
-        assert board.chip.voltages() == {"oled": 0}
+        assert board.chip.voltages() == {"oled": 18 if mode == "oled" else 0}
         assert set(lit(board)) == {"main", *(["sub"] if mode == "unison" else [])}
     # OLED is bit 5; ENS and UNI are bits 1 and 2.
     assert {value & 0x26 for value in seen} == {0x00, 0x02, 0x04, 0x20}

@@ -67,7 +67,7 @@ def test_unused_bits_change_no_output(name):
 )
 def test_lm3528_the_panel_shares_the_boost(control, volts):
     bench = Bench("lm3528")
-    bench.chip.panel_fitted = True
+    bench.chip.fit({"mode": "oled"})
     assert bench.write((0x10, control)).chip.voltages() == {"oled": volts}
 
 

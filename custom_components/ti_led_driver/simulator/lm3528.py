@@ -61,11 +61,12 @@ class LM3528(SimulatedChip):
 
     @override
     def fit(self, wiring: Mapping[str, object]) -> None:
-        """Take the resistor on the SET pin."""
+        """Take the resistor on the SET pin, and whether there is a panel."""
         rset = wiring.get("rset", DEFAULT_RSET)
         if not isinstance(rset, int | float) or not 0 < rset < math.inf:
             raise ValueError(f"rset must be a positive number of kΩ: {rset!r}")
         self.rset = rset
+        self.panel_fitted = wiring.get("mode") == "oled"
 
     @override
     def _power_on(self) -> None:

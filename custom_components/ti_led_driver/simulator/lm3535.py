@@ -1,5 +1,6 @@
 """LM3535: eight sinks in three banks behind a charge pump, with a light sensor."""
 
+from collections.abc import Mapping
 from typing import Final, override
 
 from .ambient import Algorithm, AmbientChip, Inputs, classify
@@ -72,6 +73,11 @@ class LM3535(AmbientChip):
     """Bank A's ramp stands still while no sink is enabled."""
     slow_sensor = Fitting(default=False)
     """The zone stays 0 for the first 350 ms, however short the averaging time."""
+
+    @override
+    def fit(self, wiring: Mapping[str, object]) -> None:
+        """Be a -2ALS on a board that uses its second input."""
+        self.two_sensors |= bool(wiring.get("als2_sensor"))
 
     @override
     def _power_on(self) -> None:

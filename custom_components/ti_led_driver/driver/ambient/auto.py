@@ -1,17 +1,30 @@
 """A light whose level can follow the ambient-light zone."""
 
-from collections.abc import Sequence
-from typing import override
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, override
 
 from ..controls.device import Device
 from ..controls.ledger import Cell
-from ..controls.offers import Control, Name
+from ..controls.offers import Control, Name, Reading
 from ..lighting.channel import Channel
 from ..lighting.dimmer import Dimmer
 from ..lighting.output import AUTO_EFFECT, DIM, NO_EFFECT, LightState, Move
 from ..registers.domains import YES_NO
-from ..registers.fields import Field
+from ..registers.fields import Bits, Field
 from .zones import Mapper
+
+#: The brightness that is reported while the chip shows a level that cannot be told.
+UNKNOWN = 0
+
+
+class ZonePwm(NamedTuple):
+    """A PWM input that counts in some zones only."""
+
+    fields: Sequence[Bits]
+    #: Gives the zone whose level the light shows.
+    zone: Callable[[], int | None]
+    #: Wants a manual level to follow the input as a zone's level does.
+    stage_as_in: Callable[[int], None]
 
 
 class AutoDimmer(Dimmer):
@@ -31,8 +44,11 @@ class AutoDimmer(Dimmer):
         self._mapper = mapper
         self._followed: Cell[int | None] = device.cell(None)
         self._mapper_dim = device.cell(DIM.high, staged=True)
+        self.pwm: ZonePwm | None = None
+        self._pwm_zone: Cell[int | None] = device.cell(None, staged=True)
         if mapper is not None:
             self.can_follow = True
+            device.offer(Reading(Name("current", key), self._known_milliamps))
             mapper.followers.append(self)
             name = Name("auto_brightness", key)
             device.offer(Control(name, lambda: self.state.auto, YES_NO, self._set_auto))
@@ -50,7 +66,9 @@ class AutoDimmer(Dimmer):
         # Never 0, which a scene would restore as off.
         level = self._zone_level() if state.on else None
         brightness = state.brightness if level is None else max(level, 1)
-        return state._replace(brightness=brightness, effect=AUTO_EFFECT)
+        return state._replace(
+            brightness=UNKNOWN if self._in_doubt else brightness, effect=AUTO_EFFECT
+        )
 
     @override
     def codes(self, state: LightState) -> tuple[int, ...]:
@@ -91,6 +109,9 @@ class AutoDimmer(Dimmer):
             self._mapper_dim.set(self._mapper.dim)
             self._fade_to_zone(self._mapper)
         super().prepare()
+        if self.pwm is not None and self._mapper is not None:
+            borrows = self._borrows_pwm(self._mapper)
+            self._pwm_zone.set(self.pwm.zone() if borrows else None)
         if self._move.value is not None:
             self._take_over()
 
@@ -99,6 +120,7 @@ class AutoDimmer(Dimmer):
         move = self._move.value
         automatic = not (move or self.fading) and self._chip_should_set(self.shown)
         self._stage_modes(automatic=automatic)
+        self._stage_pwm()
         if automatic:
             self.channels[0].stage_enable(on=self.shown.on)
         else:
@@ -107,6 +129,8 @@ class AutoDimmer(Dimmer):
     @override
     def applied(self) -> None:
         super().applied()
+        if self.automatic and self._pwm_zone.value is not None:
+            self._device.restage()
         self._follow()
 
     @override
@@ -144,9 +168,35 @@ class AutoDimmer(Dimmer):
     def _take_over(self) -> None:
         """Take the level from the chip, where it stands."""
         if self.automatic:
+            self._registers.push(*self._stage_pwm())
             self.channels[0].pin()
             self._stage_modes(automatic=False)
             self._registers.push(*self._modes)
+
+    def _borrows_pwm(self, mapper: Mapper) -> bool:
+        """Return whether a level that is set from here must keep the zone's PWM."""
+        state, move = self.state, self._move.value
+        if state.auto:
+            return state.dim == mapper.dim and bool(move or not self.automatic)
+        # On the way to a manual level, the step belongs at the darker end.
+        had_it = self.automatic or self._pwm_zone.value is not None
+        if move is None:
+            return had_it and self.fading
+        darker = self.codes(state)[0] < self.channels[0].present
+        return had_it and darker and self._seconds(move) > 0
+
+    def _stage_pwm(self) -> Sequence[Bits]:
+        if self.pwm is None or (zone := self._pwm_zone.value) is None:
+            return ()
+        self.pwm.stage_as_in(zone)
+        return self.pwm.fields
+
+    @property
+    def _in_doubt(self) -> bool:
+        return self.state.on and self.automatic and self._zone_level() is None
+
+    def _known_milliamps(self) -> float | None:
+        return None if self._in_doubt else self.milliamps()
 
     def _stage_modes(self, *, automatic: bool) -> None:
         for channel, mode in zip(self.channels, self._modes, strict=False):

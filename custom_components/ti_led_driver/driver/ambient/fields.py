@@ -1,12 +1,12 @@
 """The registers and wiring questions of a chip's own light sensor."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from ..controls.wiring import LIGHT_SENSOR, Question
 from ..registers.codecs import BYTE, Count, Linear, Table, duration_name
 from ..registers.domains import Span
-from ..registers.fields import Bytes, Field, RegisterMap
+from ..registers.fields import Bytes, Field, Register, RegisterMap
 from .zones import ZONES
 
 DIRECT, UP_ONLY, DOWN_DELAY = "direct", "up_only", "down_delay"
@@ -50,6 +50,12 @@ def zone_targets(register_map: RegisterMap, owner: str, first: int) -> list[Fiel
     ]
 
 
+def in_order(read: Callable[[Register], int], fields: Sequence[Field[float]]) -> bool:
+    """Return whether boundaries rise, as a chip's do and a stranger's bytes do not."""
+    codes = [read(field.register) for field in fields]
+    return codes == sorted(codes)
+
+
 def ask_sensor(
     resistors: dict[str, Field[float]], held: Bytes, *, running: bool, usual: float
 ) -> Iterator[Question]:
@@ -77,3 +83,9 @@ class SensorFields:
     adc: Field[int] | None = None
     fast_start: Field[bool] | None = None
     down_delay: Field[int] | None = None
+    #: The zone again, in a register whose read releases the interrupt pin.
+    released: Field[int] | None = None
+    #: The up-only zone, in a layout that is not documented.
+    peak: Field[int] | None = None
+    #: Seconds from the enable until the sensor measures.
+    start_time: float = 0

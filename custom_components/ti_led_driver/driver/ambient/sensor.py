@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import cycle
 from math import inf
 from typing import override
 
@@ -12,12 +13,15 @@ from ..controls.settings import Setting
 from ..errors import RefusedError
 from ..lighting.curves import Percent, brightness_of
 from ..lighting.dimmer import dimmed
+from ..lighting.ramp_engine import RampEngine
 from ..registers.domains import Span
 from ..registers.fields import Field
 from .auto import AutoDimmer
 from .boundaries import Boundaries
 from .fields import DIRECT, FULL_SCALE_LUX, SENSITIVITY, UP_ONLY, SensorFields
-from .zones import ZONE, Ambient, Mapper
+from .peak import Peak
+from .speed import keep_uneven_speed
+from .zones import Ambient, Mapper
 
 # The analogue readings follow a change of this many codes, at most this often.
 DEAD_BAND = 2
@@ -38,7 +42,9 @@ class ChipSensor(Ambient):
         self._fields = fields
         self._kilohms = kilohms
         self._zone: Cell[int | None] = device.cell(None)
-        self._peak: Setting[int] | None = None
+        self._peak = None if fields.peak is None else Peak(device, fields.peak)
+        self._algorithms: dict[Mapper, Setting[str] | None] = {}
+        self._turns = cycle((False, True))
         self._delayed: Cell[int | None] = device.cell(None)
         self._darker_since: float | None = None
         self._code: Cell[int | None] = device.cell(None)
@@ -130,14 +136,20 @@ class ChipSensor(Ambient):
         mapper: Mapper = Mapper(
             self, lights, targets, partial(self._zone_under, algorithm)
         )
+        self._algorithms[mapper] = algorithm
         self.mappers.append(mapper)
         return mapper
 
-    def track_peak(self) -> None:
-        """Remember the highest zone, which the up-only algorithm holds."""
-        self._peak = self._device.keep(
-            Name("zone_peak"), domain=ZONE.domain, default=0, memo=True
-        )
+    @override
+    def add_speed(
+        self, engine: RampEngine, codes: int, modes: Sequence[Field[bool]] = ()
+    ) -> None:
+        super().add_speed(engine, codes, modes)
+        keep_uneven_speed(self._device, engine)
+
+    def zone_for(self, mapper: Mapper) -> int | None:
+        """Return the zone whose level a mapper shows."""
+        return self._zone_under(self._algorithms[mapper])
 
     def restart(self) -> None:
         """Start the block afresh, which lets the up-only algorithm come down."""
@@ -193,7 +205,7 @@ class ChipSensor(Ambient):
         if not self._fields.enable.value(self._registers.held):
             self._warm_at = inf
             if self._peak is not None:
-                self._peak.set(0)
+                self._peak.start_anew()
 
     @override
     def applied(self) -> None:
@@ -204,7 +216,8 @@ class ChipSensor(Ambient):
             self._warm_at = None
         else:
             # One period more, for the chip's oscillator and a period already begun.
-            self._warm_at = self._trip.now() + (_DECIDING_PERIODS + 1) * self._period()
+            deciding = (_DECIDING_PERIODS + 1) * self._period()
+            self._warm_at = self._trip.now() + self._fields.start_time + deciding
             self._trip.when_sent(self._warm_later)
         self._delayed.set(None)
         self._darker_since = None
@@ -230,6 +243,12 @@ class ChipSensor(Ambient):
         # Until the zone and the average are valid, the last ones stand.
         self._fresh.clear()
         fields = {"zone": self._fields.zone, "adc": self._fields.adc}
+        if (released := self._fields.released) is not None:
+            # It takes another read's place, so that a poll is no longer.
+            if all(a.value == DIRECT for a in self._algorithms.values() if a):
+                fields["zone"] = released
+            elif next(self._turns):
+                fields = {"zone": self._fields.zone, "released": released}
         for key, field in fields.items() if self._warm_at is None else ():
             if field is not None:
                 self._registers.read(field, partial(self._fresh.__setitem__, key))
@@ -243,7 +262,7 @@ class ChipSensor(Ambient):
             self._take_code(self._fresh["adc"], now, zone)
         self._zone.set(zone)
         if self._peak is not None:
-            self._peak.set(max(self._peak.value, zone))
+            self._peak.note(zone)
         if self._down_delay is not None and zone < (self._delayed.value or 0):
             if self._darker_since is None:
                 self._darker_since = now
@@ -266,7 +285,7 @@ class ChipSensor(Ambient):
         if zone is None or algorithm is None or algorithm.value == DIRECT:
             return zone
         if algorithm.value == UP_ONLY and self._peak is not None:
-            return max(round(self._peak.value), zone)
+            return self._peak.zone
         return zone if delayed is None else delayed
 
     def _take_code(self, code: int, now: float, zone: int) -> None:

@@ -9,11 +9,13 @@ from ..chip import Chip
 from ..controls.device import Device, Part
 from ..controls.offers import Name
 from ..controls.settings import Setting
-from ..controls.wiring import Question, ask_limit
+from ..controls.wiring import Question, ask_limit, vouched
 from ..lighting.channel import Channel
 from ..lighting.curves import FULL_SCALE, share_of_256
 from ..lighting.ramp_engine import BRIEF
 from ..registers.fields import Bytes, Field
+
+_POWER_ON = 20.2
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -35,6 +37,12 @@ class Bank(ABC):
     def found(self, held: Bytes) -> int:
         """Return the code that the bank shows. With the sensor off, the zone is 0."""
         return self.source(held).value(held) if self.enable.value(held) else 0
+
+    def shines(self, held: Bytes) -> bool:
+        """Return whether the bank is lit, or would be in another zone."""
+        return self.enable.value(held) and (
+            self.auto.value(held) or self.found(held) > 0
+        )
 
     def add(
         self, chip: Chip, light: str, curve: Setting[str]
@@ -92,5 +100,8 @@ class Banks(Part):
 
 def ask_bank_limit(light: str, banks: Sequence[Bank], held: Bytes) -> Question:
     """Ask for a limit, starting from the full-scale current."""
-    found = max(bank.full_scale.value(held) for bank in banks)
+    found = max(
+        vouched(bank.full_scale.value(held), _POWER_ON, in_use=bank.shines(held))
+        for bank in banks
+    )
     return ask_limit(light, FULL_SCALE.domain.low, FULL_SCALE.domain.high, found)

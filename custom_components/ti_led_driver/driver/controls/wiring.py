@@ -59,6 +59,11 @@ def ask(
     return Question(step, key, field.codec.domain, default, field, harmful)
 
 
+def vouched(found: float, usual: float, *, in_use: bool) -> float:
+    """Return a limit to start from. Only an output that runs vouches for a high one."""
+    return found if in_use else min(found, usual)
+
+
 def ask_fitted(key: str, *, default: bool) -> Question:
     """Ask whether a part is on the board."""
     return Question(WIRING, key, YES_NO, default)

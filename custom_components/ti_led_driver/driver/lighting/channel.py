@@ -146,9 +146,9 @@ class Channel:
     def expect(self, code: int, *, ramped: bool = True) -> None:
         """Note that the chip is on its way to a code."""
         present, engine = self.present, self._engine if ramped else None
-        self._moves(
-            present, code, engine.duration(abs(code - present)) if engine else 0
-        )
+        rising = code > present
+        seconds = engine.duration(abs(code - present), rising=rising) if engine else 0
+        self._moves(present, code, seconds)
 
     def follow(self, code: int) -> None:
         """Note the code that the chip has chosen by itself."""
@@ -293,7 +293,7 @@ class Channel:
             engine.set_rate(rate)
         if code:
             registers.write(self.level, code)
-            if settle and engine is not None and engine.start is Start.UNRAMPED:
+            if engine is not None and engine.start is Start.UNRAMPED:
                 self._trip.wait(engine.duration(self.top()))
         registers.stage(self.enable, code > 0)
         if engine is not None and rate is not None and shared:

@@ -60,9 +60,18 @@ class RampEngine:
     """Owns the rate field, and keeps one bank's rate from spoiling another's fade."""
 
     def __init__(
-        self, registers: RegisterCache, field: Field[float], ramp: Ramp, start: Start
+        self,
+        registers: RegisterCache,
+        field: Field[float],
+        ramp: Ramp,
+        start: Start,
+        up_bit: int | None = None,
     ) -> None:
-        """Take the rate field and what its values mean."""
+        """Take the rate field and what its values mean.
+
+        Where the field holds two rates, the upward one begins at `up_bit`.
+        """
+        self._up_bit = up_bit
         self._registers = registers
         self._trip = registers.trip
         self.field = field
@@ -72,15 +81,20 @@ class RampEngine:
         self.riders: list[Rider] = []
         #: The rate to return to between fades. None leaves the last one in place.
         self.resting: Callable[[], float | None] = lambda: None
+        #: The code to return to instead, if the rates up and down are to differ.
+        self.uneven: Callable[[], int] = lambda: 0
 
     @property
     def rate(self) -> float | None:
         """The rate in force, if it is one of the ramp's."""
         return self.field.get(self._registers.held)
 
-    def duration(self, codes: int) -> float:
+    def duration(self, codes: int, *, rising: bool = False) -> float:
         """Return how long a change takes at the rate in force."""
-        return self.ramp.duration(self.rate or self.ramp.rates[-1], codes)
+        if (rate := self.rate) is None and self._up_bit is not None:
+            shift = self._up_bit if rising else 3 - self._up_bit
+            rate = self.ramp.rates[self._code >> shift & 7]
+        return self.ramp.duration(rate or self.ramp.rates[-1], codes)
 
     def shares_register_with(self, other: Field[bool]) -> bool:
         """Return whether one write can change the rate and another field."""
@@ -95,17 +109,7 @@ class RampEngine:
 
     def set_rate(self, rate: float, *along: Field[bool]) -> None:
         """Write a rate, in one transfer with staged fields of the same register."""
-        if rate == self.rate:
-            self._registers.stage(self.field, rate)
-            self._registers.push(*along)
-            return
-        if rate != self.instant:
-            self.wait()
-        self._registers.stage(self.field, rate)
-        self._registers.push(self.field, *along)
-        if self.ramp.per_code:
-            for rider in self.riders:
-                rider.retime()
+        self._set_code(self.field.codec.encode(rate), *along)
 
     def freeze(self, asked_by: Rider | None = None) -> None:
         """Stop every ramp where it is and go instant. Fades carry on in software."""
@@ -128,14 +132,32 @@ class RampEngine:
 
     def rest(self) -> None:
         """Return to the resting rate, unless a fade needs the engine."""
-        if (rate := self._rest_rate()) is not None:
-            self.set_rate(rate)
+        if (code := self._rest_code()) is not None:
+            self._set_code(code)
 
     def stage_rest(self) -> None:
         """Want the resting rate, so that it precedes a handover to the chip."""
-        if (rate := self._rest_rate()) is not None and rate != self.rate:
+        if (code := self._rest_code()) is not None and code != self._code:
             self.wait()
-            self._registers.stage(self.field, rate)
+            self.field.put(self._registers.wanted, code)
 
-    def _rest_rate(self) -> float | None:
-        return None if any(c.fading for c in self.riders) else self.resting()
+    @property
+    def _code(self) -> int:
+        return self.field.code(self._registers.held)
+
+    def _rest_code(self) -> int | None:
+        if any(c.fading for c in self.riders) or (rate := self.resting()) is None:
+            return None
+        return self.uneven() or self.field.codec.encode(rate)
+
+    def _set_code(self, code: int, *along: Field[bool]) -> None:
+        self.field.put(self._registers.wanted, code)
+        if code == self._code:
+            self._registers.push(*along)
+            return
+        if self.field.codec.decode(code) != self.instant:
+            self.wait()
+        self._registers.push(self.field, *along)
+        if self.ramp.per_code:
+            for rider in self.riders:
+                rider.retime()

@@ -1,12 +1,13 @@
 """LM3528: two strings, or one and an OLED supply, and two general-purpose pins."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import override
 
 from ...ambient.auto import AutoDimmer
 from ...chip import Chip
-from ...controls.offers import Name
 from ...controls.wiring import Question, Wiring
+from ...errors import NoAnswerError
 from ...lighting.channel import Channel
 from ...lighting.curves import highest_code, most_of_128, share_of_128
 from ...lighting.ramp_engine import RampEngine, Start
@@ -14,11 +15,11 @@ from ...registers.fields import Bytes, Register, reads_ones
 from . import registers as reg
 from .boards import BOARDS
 from .indicator import Indicator
+from .panel import Panel
 from .pins import Pins
 from .wiring import (
     INDICATOR,
     OLED_SUPPLY,
-    TWO_LIGHTS,
     UNISON,
     full_milliamps,
     lights,
@@ -33,13 +34,20 @@ class LM3528(Chip):
     addresses = (0x36,)
     tolerance = 10
     register_map = reg.MAP
-    signature = tuple(reg.SIGNATURE)
+    signature = tuple(reg.SIGNATURE | reg.NOT_LM3533)
     boards = BOARDS
 
     @classmethod
     @override
     def recognises(cls, read: Callable[[Register], int]) -> bool:
-        return reads_ones(read, reg.SIGNATURE)
+        if not reads_ones(read, reg.SIGNATURE):
+            return False
+        if any(read(register) & bits for register, bits in reg.NOT_LM3533.items()):
+            return True
+        # An LM3533 can be set up to match so far. It has registers where ours has none.
+        with suppress(NoAnswerError):
+            return len({read(register) for register in reg.UNMAPPED}) == 1
+        return True
 
     @classmethod
     @override
@@ -49,25 +57,25 @@ class LM3528(Chip):
     @override
     def _describe(self) -> None:
         wiring, mode = self.wiring, self.wiring["mode"]
-        self.sinks = ["main", "sub"] if mode in (TWO_LIGHTS, UNISON) else ["main"]
+        self.sinks = ["main", "sub"] if mode == UNISON else list(lights(wiring))
         self.engine = RampEngine(self.registers, reg.RATE, reg.RAMP, Start.RAMPED)
-        for light in lights(wiring):
-            self._add_light(light)
+        dimmers = {light: self._add_light(light) for light in lights(wiring)}
         if self.ambient is not None:
             self.ambient.add_speed(self.engine, 127)
         # The wrong mode drives the boost into overvoltage, so only the wiring sets it.
         self.fix(reg.UNI, mode == UNISON)
-        if mode != TWO_LIGHTS:
-            self.fix(reg.ENABLES["sub"], value=False)
+        for light, enable in reg.ENABLES.items():
+            if light not in dimmers:
+                self.fix(enable, value=False)
         if mode == OLED_SUPPLY:
-            self.control(Name("oled_supply"), reg.OLED, supply=True)
+            Panel(self, dimmers.get("main"))
         else:
             self.fix(reg.OLED, value=False)
         Pins(self)
         if wiring["hwen_pin"] == INDICATOR:
             Indicator(self, INDICATOR)
 
-    def _add_light(self, light: str) -> None:
+    def _add_light(self, light: str) -> AutoDimmer:
         full = full_milliamps(self.wiring)
         limit = self.wiring[f"max_current_{light}"]
         top = highest_code(lambda code: full * most_of_128(code), 127, limit)
@@ -79,4 +87,4 @@ class LM3528(Chip):
             milliamps=lambda code: full * share_of_128(code),
             engine=self.engine,
         )
-        AutoDimmer(self, light, [channel], (), self.room_levels(light))
+        return AutoDimmer(self, light, [channel], (), self.room_levels(light))

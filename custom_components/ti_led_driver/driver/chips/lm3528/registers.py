@@ -2,7 +2,7 @@
 
 from ...lighting.planner import Ramp
 from ...registers.codecs import BYTE, Count, Nearest, Table
-from ...registers.fields import Field, RegisterMap, join
+from ...registers.fields import Field, Register, RegisterMap, join
 
 # A running ramp ends before a new target counts (Example 2), so ramps are kept short.
 RAMP = Ramp((12.75e-6, 0.00325, 0.0065, 0.013), per_code=True, longest=43)
@@ -48,5 +48,8 @@ PIN_MODE: Field[int | str] = _hpg.bits(
 )
 BIT_PERIOD = _hpg.bits("BIT_PERIOD", 7, 6, Nearest(dict(enumerate(BIT_PERIODS)), "s"))
 
-# Unused bits that read as ones.
-SIGNATURE = {_general: 0xC0, _gpio: 0xFC} | {f.register: 0x80 for f in LEVELS.values()}
+#: Bits that always read as ones. The levels are read to rule out a device of all ones.
+SIGNATURE = {_general: 0xC0, _gpio: 0xFC} | {f.register: 0 for f in LEVELS.values()}
+#: Bits that an LM3533 has no use for, or that only its self-test sets.
+NOT_LM3533 = {_hpg: 0x80, LEVELS["main"].register: 0x80, LEVELS["sub"].register: 0xFF}
+UNMAPPED = [Register("UNMAPPED", address, 0x00) for address in (0x2C, 0x54, 0x56)]

@@ -2,7 +2,16 @@
 
 from collections.abc import Iterator
 
-from ...controls.wiring import UNUSED, WIRING, Question, Wiring, ask_choice, ask_limit
+from ...controls.wiring import (
+    UNUSED,
+    WIRING,
+    Question,
+    Wiring,
+    ask_choice,
+    ask_fitted,
+    ask_limit,
+)
+from ...errors import RefusedError
 from ...lighting.curves import most_of_128, usual_limit
 from ...registers.domains import Span
 from ...registers.fields import Bytes
@@ -35,7 +44,8 @@ def full_milliamps(wiring: Wiring) -> float:
 
 def lights(wiring: Wiring) -> tuple[str, ...]:
     """Return the keys of the strings that are lights of their own."""
-    return ("main", "sub") if wiring["mode"] == TWO_LIGHTS else ("main",)
+    main = ("main",) if wiring["main_fitted"] else ()
+    return (*main, "sub") if wiring["mode"] == TWO_LIGHTS else main
 
 
 def pin_use(held: Bytes) -> str:
@@ -59,11 +69,14 @@ def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
         mode,
         harmful=True,
     )
+    yield ask_fitted("main_fitted", default=True)
     yield _RSET
     gpio = OUTPUT if GPIO_IS_OUTPUT.value(held) else UNUSED
     yield ask_choice(WIRING, "gpio", (UNUSED, INPUT, OUTPUT), gpio)
     uses = (HARDWARE_ENABLE, INPUT, OUTPUT, INDICATOR)
     yield ask_choice(WIRING, "hwen_pin", uses, pin_use(held))
+    if not answers["main_fitted"] and answers["mode"] in (UNISON, MAIN_ONLY):
+        raise RefusedError("mode_needs_main")
 
     for light in lights(answers):
         code = LEVELS[light].value(held) if ENABLES[light].value(held) else 0

@@ -1,11 +1,13 @@
 """LM3532: three strings on three banks, with two light-sensor inputs."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import override
 
-from ...ambient.auto import AutoDimmer
-from ...ambient.fields import DIRECT
+from ...ambient.auto import AutoDimmer, ZonePwm
+from ...ambient.fields import DIRECT, in_order
 from ...ambient.sensor import ChipSensor
+from ...ambient.zones import ZONES
 from ...chip import Chip
 from ...controls.offers import Name
 from ...controls.settings import Setting
@@ -46,7 +48,12 @@ class LM3532(Chip):
     @classmethod
     @override
     def recognises(cls, read: Callable[[Register], int]) -> bool:
-        return reads_ones(read, reg.SIGNATURE)
+        # The zone's register is read-only, so no firmware has changed its unused bits.
+        return reads_ones(read, reg.ONES) or (
+            0xF8 <= read(SENSOR.zone.register) < 0xF8 + ZONES
+            and any(read(register) & bits for register, bits in reg.NOT_LM3533.items())
+            and in_order(read, SENSOR.rising)
+        )
 
     @classmethod
     @override
@@ -56,7 +63,9 @@ class LM3532(Chip):
     @override
     def _describe(self) -> None:
         wiring, used = self.wiring, used_banks(self.wiring)
-        self.engine = RampEngine(self.registers, RUN_RAMPS, RAMP, Start.SEPARATE)
+        self.engine = RampEngine(
+            self.registers, RUN_RAMPS, RAMP, Start.SEPARATE, up_bit=0
+        )
         self.fix(START_RAMPS, RAMP.rates[0])
         # A sink has no enable of its own: an unused one goes to a bank that stays off.
         spare = [bank for bank in BANKS.values() if bank not in used]
@@ -85,11 +94,11 @@ class LM3532(Chip):
     ) -> Channel:
         key = bank.key
         self.fix(bank.pointer, MANUAL_ZONE)
-        if (source := self.wiring.get(f"pwm_{key}", "off")) == "off":
-            self.fix(bank.pwm_zones, [])
-        else:
+        zones: list[str] = []
+        if (source := self.wiring.get(f"pwm_{key}", "off")) != "off":
+            zones = self.wiring[f"pwm_zones_{key}"]
             self.fix(bank.pwm_input, source)
-            self.fix(bank.pwm_zones, self.wiring[f"pwm_zones_{key}"])
+        self.fix(bank.pwm_zones, zones)
         curve = add_curve(
             self, key, bank.curve, lit=lambda: bank.enable.value(self.registers.held)
         )
@@ -106,5 +115,12 @@ class LM3532(Chip):
                     bank.pointer.value(self.registers.held) != MANUAL_ZONE
                 ),
             )
-        AutoDimmer(self, key, [channel], [bank.auto], mapper)
+        light = AutoDimmer(self, key, [channel], [bank.auto], mapper)
+
+        def stage_as_in(zone: int) -> None:
+            self.registers.stage(bank.pwm_zones, bank.manual_as_in(zone, zones))
+
+        if sensor and mapper and zones:
+            zone = partial(sensor.zone_for, mapper)
+            light.pwm = ZonePwm([bank.pwm_zones], zone, stage_as_in)
         return channel

@@ -52,8 +52,8 @@ _delay = MAP.add("ALS_DOWN_DELAY", 0x22, 0xE0)
 _als = MAP.add("ALS_CONFIG", 0x23, 0x44)
 ALS_INPUT = _als.bits("INPUT", 7, 6, Table(("average", "als1", "als2", "maximum")))
 ALGORITHM = _als.bits("CONTROL", 5, 4, Table((DIRECT, None, DOWN_DELAY)))
-# 0x24 holds the zone too, but reading it would release the interrupt pin (7.3.7).
 _zone = MAP.add("ALS_ZONE", 0x25, 0xF8)
+_zone_info = MAP.add("ALS_ZONE_INFO", 0x24, 0xF0, cleared_by_read=True)
 SENSOR = SensorFields(
     enable=_als.bit("ENABLE", 3),
     averaging=_als.bits("AVERAGE_TIME", 2, 0, period_names(PERIODS)),
@@ -61,6 +61,7 @@ SENSOR = SensorFields(
     fast_start=_delay.bit("FAST_START", 5),
     down_delay=_delay.bits("DELAY", 4, 0, DELAY_PERIODS),
     zone=_zone.bits("ZONE", 2, 0, ZONE, read_only=True),
+    released=_zone_info.bits("ZONE", 2, 0, ZONE, read_only=True),
     adc=MAP.field("ADC_AVERAGE", 0x28, 0x00, 8, BYTE, read_only=True),
     volts=TWO_VOLTS,
     rising=RISING,
@@ -84,15 +85,19 @@ class FullBank(Bank):
     def source(self, held: Bytes) -> Field[int]:
         return self.targets[0 if self.auto.value(held) else self.pointer.value(held)]
 
+    def manual_as_in(self, zone: int, zones: list[str]) -> list[str]:
+        """Return PWM zones under which a manual level is treated like a zone's."""
+        manual = ZONE_NAMES[MANUAL_ZONE]
+        return [z for z in zones if z != manual] + [manual] * (
+            ZONE_NAMES[zone] in zones
+        )
+
     def zones_with_pwm(self, held: Bytes) -> list[str]:
         """Return the zones that keep a lit bank as it is once its pointer has moved."""
         zones = self.pwm_zones.value(held)
         if self.auto.value(held):
             return zones
-        manual = [ZONE_NAMES[MANUAL_ZONE]] * (
-            ZONE_NAMES[self.pointer.value(held)] in zones
-        )
-        return [zone for zone in zones if zone != ZONE_NAMES[MANUAL_ZONE]] + manual
+        return self.manual_as_in(self.pointer.value(held), zones)
 
 
 def _bank(n: int, key: str) -> FullBank:
@@ -119,11 +124,19 @@ def _bank(n: int, key: str) -> FullBank:
 
 BANKS = {key: _bank(n, key) for n, key in enumerate(BANK_KEYS)}
 
-# Unused bits that read as ones.
-SIGNATURE = {
+#: Unused bits that read as ones, unless other firmware's zeros have stuck.
+ONES = {
     _zone: 0xF8,
     _enable: 0xF8,
     START_RAMPS.register: 0xC0,
     RUN_RAMPS.register: 0xC0,
     BANKS["bank_a"].full_scale.register: 0xE0,
 }
+#: Bits that an LM3533 has no use for.
+NOT_LM3533 = dict.fromkeys(
+    (RESISTORS["als2_resistor"].register, _delay, _als), 0xE0
+) | {
+    BANKS["bank_a"].level.register: 0xF8,
+    BANKS["bank_b"].targets[0].register: 0xF8,
+}
+SIGNATURE = (*ONES, *NOT_LM3533, *(field.register for field in RISING))

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import override
 
-from ...ambient.auto import AutoDimmer
-from ...ambient.fields import UP_ONLY
+from ...ambient.auto import AutoDimmer, ZonePwm
+from ...ambient.fields import UP_ONLY, in_order
 from ...ambient.sensor import ChipSensor
-from ...ambient.zones import Mapper
+from ...ambient.zones import ZONE_NAMES, Mapper
 from ...chip import Chip
 from ...controls.offers import Command, Control, Name
 from ...controls.settings import Setting
 from ...controls.wiring import UNUSED, Question, Wiring
+from ...lighting.channel import Channel
 from ...lighting.curves import EXPONENTIAL, LINEAR, add_curve
-from ...lighting.dimmer import Dimmer
 from ...lighting.ramp_engine import RampEngine, Start
 from ...registers.codecs import Bit, Table
 from ...registers.fields import Bytes, Register, join
@@ -24,7 +24,7 @@ from .color import ColorLight
 from .patterns import PatternLight
 from .registers import BANKS, HIGH_BANKS, HIGH_SINKS, LOW_BANKS, SINKS, FullBank
 from .self_test import SelfTest
-from .wiring import RGB, banks_by_light, questions, used_banks
+from .wiring import RGB, banks_by_light, questions, review, used_banks
 
 
 class LM3533(Chip):
@@ -40,10 +40,18 @@ class LM3533(Chip):
     @classmethod
     @override
     def recognises(cls, read: Callable[[Register], int]) -> bool:
-        # A device that returns only zeros would pass the first half.
-        return not any(read(r) & zeros for r, zeros in reg.ZEROS.items()) and any(
-            read(field.register) for field in reg.SENSOR.rising
+        # The faults' registers are read-only, so no firmware has changed them.
+        plausible = not any(read(r) & zeros for r, zeros in reg.ZEROS.items()) or (
+            not any(read(field.register) for field in reg.FAULTS.values())
+            and in_order(read, reg.SENSOR.rising)
         )
+        # So is a device of all zeros. The first two addresses are an LM3535's as well.
+        return plausible and any(read(f.register) for f in reg.SENSOR.rising[2:])
+
+    @classmethod
+    @override
+    def review(cls, answers: Wiring) -> None:
+        review(answers)
 
     @classmethod
     @override
@@ -58,7 +66,7 @@ class LM3533(Chip):
             banks_by_light(self.wiring),
         )
         engine = self.engine = RampEngine(
-            self.registers, reg.RUN_RAMPS, reg.RAMP, Start.SEPARATE
+            self.registers, reg.RUN_RAMPS, reg.RAMP, Start.SEPARATE, up_bit=3
         )
         self.fix(reg.START_RAMPS, reg.RAMP.rates[0])
         self.sinks = [sink for sink in SINKS if wiring[sink] != UNUSED]
@@ -88,11 +96,12 @@ class LM3533(Chip):
         else:
             self.fix(reg.SENSOR.enable, value=False)
             self.fix(reg.INTERRUPT, value=False)
-        channels = [
-            channel
-            for key, banks in lights.items()
-            for channel in self._add_light(key, banks, mappers[key]).channels
-        ]
+        channels: list[Channel] = []
+        for key, banks in lights.items():
+            light = self._add_light(key, banks, mapper := mappers[key])
+            channels += light.channels
+            if sensor and mapper and wiring.get(f"pwm_enable_{key}"):
+                light.pwm = self._zone_pwm(banks[0], partial(sensor.zone_for, mapper))
         Banks(self, reg.START_RAMPS, reg.ROUTE.values(), channels)
         if self.ambient is not None:
             modes = [bank.auto for banks in lights.values() for bank in banks]
@@ -102,14 +111,13 @@ class LM3533(Chip):
             for zone, field in enumerate(reg.PATTERN_SCALE):
                 self.control(Name("pattern_scale", number=zone), field)
         limits = {
-            bank.key: wiring[f"max_current_{light}"]
-            for light, banks in lights.items()
+            bank.key: wiring[f"max_current_{key}"]
+            for key, banks in lights.items()
             for bank in banks
         }
         SelfTest(self, limits)
 
     def _add_mappers(self, sensor: ChipSensor, lights: list[str]) -> dict[str, Mapper]:
-        sensor.track_peak()
         self.offer(Command(Name("als_restart"), lambda: None, sensor.restart))
         chosen = {
             light: reg.OWN_MAPPER.get(light) or self.wiring[f"mapper_{light}"]
@@ -142,7 +150,7 @@ class LM3533(Chip):
 
     def _add_light(
         self, key: str, banks: list[FullBank], mapper: Mapper | None
-    ) -> Dimmer:
+    ) -> AutoDimmer:
         # One curve for all of a light's banks.
         codes = [EXPONENTIAL, *[None] * ((1 << len(banks)) - 2), LINEAR]
         curve = add_curve(
@@ -165,6 +173,15 @@ class LM3533(Chip):
         if key == RGB:
             self._add_color_scale(scales)
         return light
+
+    def _zone_pwm(self, bank: FullBank, shown: Callable[[], int | None]) -> ZonePwm:
+        def stage_as_in(zone: int) -> None:
+            # Which of the zones' bits count for a manual level is not known.
+            counts = ZONE_NAMES[zone] in self.wiring[f"pwm_zones_{bank.key}"]
+            self.registers.stage(bank.pwm, counts)
+            self.registers.stage(bank.pwm_zones, list(ZONE_NAMES))
+
+        return ZonePwm([bank.pwm, bank.pwm_zones], shown, stage_as_in)
 
     def _add_color_scale(self, scales: Sequence[Setting[float]]) -> None:
         """Offer the three full-scale currents as one, beside their own for balance."""

@@ -78,16 +78,16 @@ class PatternLight(AutoDimmer):
 
         A pattern starts with its bank, so one enable for all keeps colours in step.
         """
-        registers, first = self._registers, self.generators[0]
+        registers, lit = self._registers, self._lit_generators()
         held, enables = registers.held, [channel.enable for channel in self.channels]
-        wanted = first.running(registers.wanted)
-        bits = {tuple(e.value(held) for e in g.enables) for g in self.generators}
-        times = [time for generator in self.generators for time in generator.times]
+        wanted = self.generators[0].running(registers.wanted)
+        bits = {tuple(e.value(held) for e in g.enables) for g in lit}
+        times = [time for generator in lit for time in generator.times]
         changing = any(registers.pending(e) for e in enables) or any(
             registers.pending(time) for time in times
         )
         out_of_step = wanted and (changing or len(bits) > 1)
-        if wanted == first.running(held) and not out_of_step:
+        if all(g.running(held) == wanted for g in lit) and not out_of_step:
             return
         with registers.detour():
             for enable in enables:
@@ -113,8 +113,8 @@ class PatternLight(AutoDimmer):
 
     @override
     def found(self, saved: LightState) -> LightState:
-        held, first = self._registers.held, self.generators[0]
-        if not first.running(held):
+        held, lit = self._registers.held, self._lit_generators()
+        if (first := next((g for g in lit if g.running(held)), None)) is None:
             return self._named(super().found(saved), None)
         # A generator overrides the mapper (Table 16).
         state = super(AutoDimmer, self).found(saved)
@@ -128,7 +128,7 @@ class PatternLight(AutoDimmer):
             self._low_codes(state, expected),
         ):
             return state
-        return self._named(state, (*times, max(lows)))
+        return self._named(state, (*times, max(g.low_level.value(held) for g in lit)))
 
     @override
     def _checked(self, pattern: Sequence[object]) -> Pattern:
@@ -138,6 +138,10 @@ class PatternLight(AutoDimmer):
     def _by_channels(self, move: Move) -> bool:
         patterns = (self.pattern_of(move.before), self.pattern_of(self.state))
         return patterns == (None, None) and super()._by_channels(move)
+
+    def _lit_generators(self) -> list[Generator]:
+        pairs = zip(self.generators, self.channels, strict=True)
+        return [generator for generator, channel in pairs if channel.lit]
 
     def _low_codes(self, state: LightState, pattern: Pattern) -> tuple[int, ...]:
         low = min(int(pattern[-1]), state.brightness)

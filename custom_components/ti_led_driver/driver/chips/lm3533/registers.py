@@ -114,6 +114,7 @@ SENSOR = SensorFields(
     fast_start=_als.bits("FAST_START", 2, 2, INVERTED),
     down_delay=_down_delay,
     zone=_zone.bits("ZONE", 4, 2, ZONE, read_only=True),
+    peak=MAP.field("UP_ONLY_ZONE", 0x36, 0x00, 8, BYTE, read_only=True),
     adc=MAP.field("ADC_AVERAGE", 0x38, 0x00, 8, BYTE, read_only=True),
     volts=TWO_VOLTS,
     rising=_rising,
@@ -153,8 +154,8 @@ class Generator:
     scaled: Field[bool]
 
     def running(self, held: Bytes) -> bool:
-        """Return whether either of its enables is set."""
-        return any(enable.value(held) for enable in self.enables)
+        """Return whether it runs. Linux and Sony start it through 0x28 alone."""
+        return self.enables[1].value(held)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -225,11 +226,15 @@ def _bank(n: int, key: str) -> FullBank:
 
 BANKS = {key: _bank(n, key) for n, key in enumerate(HIGH_BANKS + LOW_BANKS)}
 
-#: Unused bits that read as zeros.
+#: Unused bits that read as zeros, unless other firmware's ones have stuck.
 ZEROS = {
     FAULTS["open"].register: 0x80,
     _outputs_2: 0xF0,
     BANKS["bank_e"].curve.register: 0xF0,
     BANKS["bank_a"].full_scale.register: 0xE0,
 }
-SIGNATURE = (*ZEROS, *(field.register for field in SENSOR.rising))
+SIGNATURE = (
+    *ZEROS,
+    FAULTS["short"].register,
+    *(field.register for field in SENSOR.rising),
+)

@@ -1,6 +1,7 @@
 """The LM3533's wiring form."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ...ambient.fields import ask_sensor
 from ...controls.wiring import (
@@ -53,7 +54,9 @@ def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
     yield ask(SUPPLIES, "charge_pump", reg.PUMP, held)
     for sink in SINKS:
         if answers[sink] != UNUSED:
-            yield ask(SUPPLIES, f"anode_{sink}", reg.ANODE[sink], held)
+            anode = ask(SUPPLIES, f"anode_{sink}", reg.ANODE[sink], held)
+            unfed = sink in LOW_SINKS and reg.PUMP.value(held) == "off"
+            yield replace(anode, default=False) if unfed else anode
     for light, banks in banks_by_light(answers).items():
         yield ask_bank_limit(light, banks, held)
     if answers["pwm_input"]:
@@ -63,6 +66,13 @@ def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
             yield ask(PWM, f"pwm_zones_{key}", BANKS[key].pwm_zones, held)
     if answers["light_sensor"]:
         yield from _sensor(answers, held)
+
+
+def review(answers: Wiring) -> None:
+    """Refuse LEDs on CPOUT with the pump off, which leaves it no supply (7.4.2.1)."""
+    fed = [sink.upper() for sink in LOW_SINKS if answers.get(f"anode_{sink}")]
+    if fed and answers.get("charge_pump") == "off":
+        raise RefusedError("pump_feeds_leds", pins=", ".join(fed), field="charge_pump")
 
 
 def _sinks(answers: Wiring, held: Bytes) -> Iterator[Question]:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import override
 
 from ...ambient.auto import AutoDimmer
+from ...ambient.fields import in_order
 from ...ambient.sensor import ChipSensor
 from ...chip import Chip
 from ...controls.wiring import Question, Wiring
@@ -12,7 +13,7 @@ from ...lighting.channel import Channel
 from ...lighting.curves import highest_code
 from ...lighting.ramp_engine import RampEngine, Start
 from ...registers.codecs import Bit
-from ...registers.fields import Bytes, Register, join, reads_ones
+from ...registers.fields import Bytes, Register, join
 from . import registers as reg
 from .boards import BOARDS
 from .registers import (
@@ -35,6 +36,7 @@ from .registers import (
     lit_sinks,
     shown_code,
 )
+from .standby import BankChannel, Standby
 from .wiring import questions, sinks_by_bank
 from .zone_switched import ZoneSwitched
 
@@ -52,9 +54,13 @@ class LM3535(Chip):
     @classmethod
     @override
     def recognises(cls, read: Callable[[Register], int]) -> bool:
-        # The revision is 3, or 2 on the part with two sensor inputs.
-        return read(reg.ALS_CONTROL) & 0x8F in (2, 3) and reads_ones(
-            read, reg.SIGNATURE
+        def has(ones: Bytes) -> bool:
+            return all(read(r) & bits == bits for r, bits in ones.items())
+
+        return (
+            read(reg.ALS_CONTROL) not in reg.EARLY
+            and has(reg.ONES)
+            and (has(reg.UNUSED_ONES) or in_order(read, reg.BOUNDARIES))
         )
 
     @classmethod
@@ -79,8 +85,15 @@ class LM3535(Chip):
             sensor = self.ambient = ChipSensor(self, SENSOR, wiring["als_resistor"])
         else:
             self.fix(SENSOR.enable, value=False)
+        standby = None
+        if A in members:
+            self.engine = RampEngine(
+                self.registers, RAMPS, RAMP, Start.UNRAMPED, up_bit=3
+            )
+            standby = Standby(self, self.engine)
         for bank, sinks in members.items():
             channel = self._channel(bank, sinks)
+            channel.standby = standby
             if bank == A:
                 self._add_bank_a(channel, sensor)
             elif bank == B and self.ambient is not None:
@@ -88,23 +101,18 @@ class LM3535(Chip):
             else:
                 AutoDimmer(self, bank, [channel], (), self.room_levels(bank))
 
-    def _channel(self, bank: str, sinks: list[str]) -> Channel:
+    def _channel(self, bank: str, sinks: list[str]) -> BankChannel:
         # With no full-scale register, the limit caps the code.
         limit = self.wiring[f"max_current_{bank}"]
         top = highest_code(partial(at_most, bank), 127 if bank == A else 8, limit)
-        engine = None
-        if bank == A:
-            engine = self.engine = RampEngine(
-                self.registers, RAMPS, RAMP, Start.UNRAMPED
-            )
         enable = join(bank, (ENABLES[s] for s in sinks), Bit((1 << len(sinks)) - 1))
-        return Channel(
+        return BankChannel(
             self,
             LEVELS[bank],
             enable,
             top=lambda: top,
             milliamps=estimate if bank == A else STEP_MILLIAMPS.__getitem__,
-            engine=engine,
+            engine=self.engine if bank == A else None,
             # A sink that another bank still drives does not make this one lit.
             lit=lambda held: enable.value(held) and bool(lit_sinks(bank, held)),
             found=partial(shown_code, bank),

@@ -44,8 +44,14 @@ MAP = RegisterMap()
 _options = MAP.add("OPTIONS", 0x30, 0x00)
 GAIN_FILTER = _options.bits("GT", 7, 6, Table(("long", "medium", "short", None)))
 RAMPS = _options.bits("RAMPS", 5, 0, both_ways(RAMP.rates))
-RESISTOR = MAP.add("ALS_RESISTOR", 0x51, 0x00).bits("R", 7, 4, _RESISTORS)
+_resistors = MAP.add("ALS_RESISTOR", 0x51, 0x00)
+RESISTOR = _resistors.bits("R", 7, 4, _RESISTORS)
+# The -2ALS alone has this, and it is left as it is found.
+SECOND_RESISTOR = _resistors.bits("R2", 3, 0, Count(0, 15), read_only=True)
 ALS_CONTROL = MAP.add("ALS_CONTROL", 0x50, 0x03)
+IS_2ALS = ALS_CONTROL.bits(
+    "REV", 1, 0, Table((False, False, True, False)), read_only=True
+)
 BOUNDARIES = [
     MAP.field(f"BOUNDARY_{n}", 0x60 + n, 0x33 * (n + 1), 8, _VOLTS) for n in range(4)
 ]
@@ -70,6 +76,7 @@ SENSOR = SensorFields(
     periods=_PERIODS,
     volts=_VOLTS,
     rising=BOUNDARIES,
+    start_time=0.35,
 )
 AUTO_B = _config.bit("ALS_ENB", 5)
 AUTO_A = _config.bit("ALS_ENA", 4)
@@ -85,11 +92,13 @@ ENABLES = {
 }
 
 
-#: Unused bits that read as ones.
-SIGNATURE = {ALS_CONTROL: 0} | {
-    f.register: f.register.reset & ~f.register.stable
-    for f in (*LEVELS.values(), *TARGETS)
-}
+#: Bits that always read as ones.
+ONES = {field.register: 0x80 for field in (LEVELS[A], *TARGETS)}
+#: Unused bits that do, unless other firmware's zeros have stuck.
+UNUSED_ONES = {LEVELS[B].register: 0xC0, LEVELS[C].register: 0xF8}
+#: What ALS_CONTROL reads on early silicon, whose registers differ.
+EARLY = (0xF0, 0xFF)
+SIGNATURE = (ALS_CONTROL, *ONES, *UNUSED_ONES, *(f.register for f in BOUNDARIES))
 
 
 def estimate(code: int) -> float:
@@ -109,7 +118,8 @@ def bank_of(sink: str, held: Bytes) -> str:
 
 def lit_sinks(bank: str, held: Bytes) -> list[str]:
     """Return a bank's enabled sinks. A pin in its other use ignores its enable."""
-    lent = {"d1b": INTERRUPT.value(held), "d1c": SENSOR.enable.value(held)}
+    sensing_on_d1c = SENSOR.enable.value(held) and not IS_2ALS.value(held)
+    lent = {"d1b": INTERRUPT.value(held), "d1c": sensing_on_d1c}
     enabled = (s for s in SINKS if ENABLES[s].value(held) and not lent.get(s))
     return [sink for sink in enabled if bank_of(sink, held) == bank]
 

@@ -18,13 +18,16 @@ from ...lighting.curves import usual_limit
 from ...registers.fields import Bytes
 from .registers import (
     AUTO_A,
+    ENABLES,
     FULL_MILLIAMPS,
     GAIN_FILTER,
     INTERRUPT,
+    IS_2ALS,
     LEVELS,
     PWM_MODE,
     RESISTOR,
     ROUTE,
+    SECOND_RESISTOR,
     SENSOR,
     SINKS,
     STEP_MILLIAMPS,
@@ -44,7 +47,8 @@ def sinks_by_bank(wiring: Wiring) -> dict[str, list[str]]:
     banks = {sink: A if wiring[sink] else UNUSED for sink in SINKS[:4]}
     banks |= {sink: wiring[sink] for sink in ROUTE}
     banks["d1b"] = B if wiring["d1b"] == "led" else UNUSED
-    banks["d1c"] = C if wiring["d1c"] and not wiring["light_sensor"] else UNUSED
+    taken = wiring["light_sensor"] and not wiring["als2_sensor"]
+    banks["d1c"] = C if wiring["d1c"] and not taken else UNUSED
     members = {bank: [s for s in SINKS if banks[s] == bank] for bank in LEVELS}
     return {bank: sinks for bank, sinks in members.items() if sinks}
 
@@ -67,6 +71,8 @@ def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
     yield ask_choice(WIRING, "d1b", ("led", "interrupt", UNUSED), use)
     yield ask_fitted("d1c", default=True)
     yield ask_fitted("light_sensor", default=sensing)
+    second = ENABLES["d1c"].value(held) or SECOND_RESISTOR.value(held) > 0
+    yield ask_fitted("als2_sensor", default=sensing and IS_2ALS.value(held) and second)
     yield ask(WIRING, "pwm_mode", PWM_MODE, held)
     yield ask(WIRING, "gain_filter", GAIN_FILTER, held, fallback="long")
     if not (members := sinks_by_bank(answers)):

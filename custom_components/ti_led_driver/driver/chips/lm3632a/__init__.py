@@ -14,7 +14,7 @@ from .bias import Bias
 from .boards import BOARDS
 from .flags import Flags
 from .flash import Torch
-from .wiring import BACKLIGHT, questions
+from .wiring import BACKLIGHT, questions, review
 
 _LM3627X = 0x01
 
@@ -44,6 +44,11 @@ class LM3632A(Chip):
     @override
     def _questions(cls, answers: Wiring, held: Bytes) -> Iterator[Question]:
         return questions(answers, held)
+
+    @classmethod
+    @override
+    def review(cls, answers: Wiring) -> None:
+        review(answers)
 
     @override
     def _describe(self) -> None:

@@ -13,8 +13,12 @@ from .flags import Flags
 from .wiring import PINS, SWITCHES, WAKES
 
 HEADROOM = 0.4
-# Between the rails, and between VNEG off and on (7.3.2.4).
+# VNEG's discharge is specified only with the boost above 4.8 V (6.5).
+LOWEST_BOOST = 4.85
+# For VNEG to discharge before VPOS goes off.
 PAUSE = 0.001
+# For the boost and then VPOS to rise (6.5). It covers VNEG's rest as well (7.3.2.4).
+RISE = 0.001 + 0.0008
 
 
 class Bias(Part):
@@ -58,7 +62,7 @@ class Bias(Part):
     def stage(self) -> None:
         if self._volts:
             # The boost must stay above both rails (7.3.2.1).
-            volts = max(abs(setting.value) for setting in self._volts) + HEADROOM
+            volts = max(LOWEST_BOOST, *(abs(s.value) + HEADROOM for s in self._volts))
             self._registers.stage(reg.BOOST, reg.BOOST_VOLTS.domain.clamp(volts))
 
     @override
@@ -98,7 +102,7 @@ class Bias(Part):
         if not reg.AUTO_SEQUENCE.value(registers.held):
             registers.push(reg.VPOS_EN)
         if coming != [reg.VPOS_EN]:
-            self._trip.wait(PAUSE)
+            self._trip.wait(RISE)
             self._flags.vneg_starts()
         registers.push(*coming)
 

@@ -1,6 +1,8 @@
 """The LM3632A's wiring form."""
 
 from collections.abc import Iterator
+from math import ceil
+from typing import override
 
 from ...controls.wiring import (
     FLASH,
@@ -13,7 +15,9 @@ from ...controls.wiring import (
     ask_choice,
     ask_fitted,
     ask_limit,
+    vouched,
 )
+from ...errors import RefusedError
 from ...lighting.curves import usual_limit
 from ...registers.domains import YES_NO, Span
 from ...registers.fields import Bytes
@@ -23,6 +27,17 @@ BACKLIGHT = "backlight"
 SWITCHES, PINS = "switches", "pins"
 #: The rails that the LCM_EN2 pin wakes.
 WAKES = {"wake_both": ("vpos", "vneg"), "wake_vpos": ("vpos",), "wake_vneg": ("vneg",)}
+
+
+class _EitherSign(Span):
+    """A size, which may be given with a minus sign."""
+
+    @override
+    def check(self, value: object) -> float:
+        return super().check(abs(value) if isinstance(value, int | float) else value)
+
+
+_RAIL_LIMITS = {"vpos": Span(4, 6, 0.05, "V"), "vneg": _EitherSign(4, 6, 0.05, "V")}
 
 
 def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
@@ -47,13 +62,23 @@ def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
         yield from _flash(held)
 
 
+def review(answers: Wiring) -> None:
+    """Refuse a steady current above what the LED takes for one pulse."""
+    torch, flash = answers.get("max_current_torch"), answers.get("max_flash_current")
+    if torch and flash and torch > flash:
+        raise RefusedError("torch_above_flash", field="max_current_torch")
+
+
 def _bias(held: Bytes) -> Iterator[Question]:
     """Ask about the panel and how its rails are switched."""
     for rail, (field, _) in reg.VOLTAGES.items():
-        span = Span(4, 6, 0.05, "V")
-        yield Question(
-            LCD_BIAS, f"max_{rail}_voltage", span, abs(field.value(held)), harmful=True
+        volts = vouched(
+            abs(field.value(held)),
+            abs(field.value(reg.MAP.power_on)),
+            in_use=reg.RAILS[rail].value(held) or reg.EXT_EN.value(held),
         )
+        span = _RAIL_LIMITS[rail]
+        yield Question(LCD_BIAS, f"max_{rail}_voltage", span, volts, harmful=True)
     control = PINS if reg.EXT_EN.value(held) else SWITCHES
     if reg.WAKE_UP.value(held):
         enabled = tuple(rail for rail, field in reg.RAILS.items() if field.value(held))
@@ -69,8 +94,9 @@ def _flash(held: Bytes) -> Iterator[Question]:
     """Ask about the flash LED. The defaults are low: the chip powers up at 1.5 A."""
     torch = max(reg.torch_code(held) * reg.TORCH_STEP, 100)
     yield ask_limit("torch", reg.TORCH_STEP, 15 * reg.TORCH_STEP, torch, FLASH)
+    flash = max(ceil(torch / 100) * 100, 200)
     yield Question(
-        FLASH, "max_flash_current", Span(100, 1500, 100, "mA"), 200, harmful=True
+        FLASH, "max_flash_current", Span(100, 1500, 100, "mA"), flash, harmful=True
     )
     yield Question(
         FLASH, "max_flash_timeout", Span(32, 1024, 32, "ms"), 128, harmful=True

@@ -1,0 +1,79 @@
+"""The LM3528's OLED supply, which shares the boost with MAIN."""
+
+from typing import override
+
+from ...controls.device import Device, Part
+from ...controls.offers import Control, Name
+from ...lighting.dimmer import Dimmer
+from ...registers.domains import YES_NO
+from .registers import ENABLES, OLED, RAMP, UNI
+
+# A disabled string fades out, and keeps the boost running meanwhile (Example 1).
+_FADE_OUT = RAMP.duration(RAMP.rates[0], 127)
+
+
+class Panel(Part):
+    """Keeps the boost out of LED mode, where it ignores the panel's feedback.
+
+    So the panel has power if it was asked for, and also whenever MAIN is lit.
+    """
+
+    def __init__(self, device: Device, main: Dimmer | None) -> None:
+        """Offer the switch."""
+        super().__init__(device)
+        self._main = main
+        self._for_main = device.cell(value=False, staged=True)
+        name = Name("oled_supply")
+        self._asked = device.keep(
+            name, domain=YES_NO, default=False, supply=True, found=self._found
+        )
+        device.offer(Control(name, self._powered, YES_NO, self._set))
+
+    @override
+    def adopted(self, *, trusted: bool) -> None:
+        self._follow_main()
+
+    @override
+    def prepare(self) -> None:
+        self._follow_main()
+
+    @override
+    def stage(self) -> None:
+        self._registers.stage(OLED, self._powered())
+
+    @override
+    def before_limits(self) -> None:
+        registers = self._registers
+        boosting = any(enable.value(registers.held) for enable in ENABLES.values())
+        if boosting and not OLED.value(registers.held):
+            registers.push(OLED, UNI, ENABLES["sub"])
+
+    @override
+    def before_disables(self) -> None:
+        registers = self._registers
+        if registers.pending(OLED) and OLED.value(registers.held):
+            registers.push(*ENABLES.values())
+            self._trip.wait(_FADE_OUT)
+
+    @override
+    def act(self) -> None:
+        self._follow_main()
+
+    def _follow_main(self) -> None:
+        if (main := self._main) is not None:
+            busy = main.due is not None or main.channels[0].lit
+            self._for_main.set(main.state.on or busy)
+
+    def _powered(self) -> bool:
+        return self._asked.value or self._for_main.value
+
+    def _set(self, on: object) -> None:
+        self._asked.change(on)
+        if self._main is not None and not on:
+            self._main.turn_off(transition=0)
+
+    def _found(self) -> bool | None:
+        held = self._registers.held
+        if self._asked.restored and ENABLES["main"].value(held):
+            return None  # the bit does not say whom it is set for
+        return OLED.value(held)
