@@ -16,7 +16,7 @@ LIGHTS = [
     pytest.param("lm3533", {"rgb_light": True}, "rgb", "lvled2", id="rgb"),
     pytest.param(
         "lm3632a",
-        {"flash_led": True, "max_current_torch": 375},
+        {"flash_led": True, "max_current_torch": 375, "max_flash_current": 400},
         "torch",
         "fled",
         id="torch",

@@ -194,7 +194,7 @@ class Machine(RuleBasedStateMachine):
         others = [
             key
             for key in self.scene_keys()
-            if key not in lights
+            if key not in (*lights, "oled_supply")  # MAIN powers the panel too
             and not self.switched_by_zone(key.removeprefix("auto_brightness_"))
         ]
         before, quiet = self.shown(others), self.quiet

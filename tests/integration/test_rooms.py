@@ -28,7 +28,8 @@ ORDINARY = {
 }
 BOARDS = [
     *((chip, FULL[chip], ORDINARY[chip]) for chip in CHIPS),
-    ("lm3528", {"mode": "oled", "hwen_pin": "output"}, {"main"}),
+    # The panel shares its boost with MAIN.
+    ("lm3528", {"mode": "oled", "hwen_pin": "output"}, {"main", "oled_supply"}),
 ]
 BY_NAME = ("flash", "torch", "lcd_bias", "vpos", "vneg")
 
