@@ -71,12 +71,13 @@ class BankChannel(Channel):
     def advance(self) -> None:
         was_fading = self.fading
         super().advance()
-        if was_fading and not self.fading and self._engine is not None:
+        if was_fading and not self.fading and self.lit and self._engine is not None:
             self._engine.set_rate(self._engine.instant)
 
     @override
     def _write(self, code: int, rate: float | None, *, settle: bool = False) -> None:
-        if not code and self.standby is not None:
+        parked = self._engine is not None and max(self.present, self.found()) <= 1
+        if not (code or parked) and self.standby is not None:
             self._registers.stage(self.enable, value=False)
             self.standby.park()
         super()._write(code, rate, settle=settle)
