@@ -44,8 +44,7 @@ def entry_row(screen, title):
 
 def configure(screen, title, topic=None):
     row = entry_row(screen, title)
-    button = row.get_by_role("button", name="Configure")
-    button.click()
+    row.get_by_role("button", name="Configure").click()
     dialog = Dialog(screen)
     expect(dialog.root.get_by_text("Choose what to change")).to_be_visible()
     if topic:
@@ -91,6 +90,7 @@ def test_quick_set_up_then_a_higher_limit(screen, size, adding):
 
     expect(dialog.root).to_contain_text("This is the last step")
     expect(dialog.button).to_have_accessible_name("Submit")
+    dialog.check(f"quick-4-{size}")
     dialog.input("Name for RGB").fill("Status")
     dialog.input("Bank A limit").fill("40")
     dialog.button.click()

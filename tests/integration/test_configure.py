@@ -262,3 +262,25 @@ async def test_an_entry_that_cannot_be_read_is_left_alone(rig):
 
     rig.hass.config_entries.async_update_entry(board.entry, version=99)
     assert (await configure(board))["reason"] == "newer_entry"
+
+
+async def test_a_stored_flaw_is_refused_only_on_the_form_that_can_mend_it(rig):
+    board = await rig.add("lm3632a", flash_led=True)
+    form = await configure(board, "limits")
+    result = await submit(board, form, max_current_torch=300)
+    assert "torch limit is above" in texts(result, "options")["error"]
+
+    store(board, max_current_torch=300)
+    await board.reload()
+
+    await change(board, "names", name_torch="Lamp")
+    assert board.entry.data["wiring"]["name_torch"] == "Lamp"
+    result = await submit(board, await configure(board, "limits"))
+    assert result["errors"]["max_current_torch"] == "torch_above_flash"
+
+
+async def test_impossible_wiring_is_refused(rig):
+    board = await rig.add("lm3532")
+    unused = dict.fromkeys(("iled1", "iled2", "iled3"), "unused")
+    result = await submit(board, await configure(board, "outputs"), **unused)
+    assert "No LED is wired" in texts(result, "options")["error"]

@@ -229,3 +229,36 @@ async def test_help_gives_this_chips_range_and_tolerance(rig, chip, span, tolera
     shown = texts(result)[f"max_current_{FIRST_LIGHT[chip][0]}"]
     assert f" {span} mA" in shown
     assert f" {tolerance} %" in shown
+
+
+@pytest.mark.parametrize("setup", [None, "quick", "full"])
+@pytest.mark.parametrize("volts", [5.2, -5.2])
+async def test_the_negative_rails_limit_has_either_sign(rig, setup, volts):
+    answers = {"setup": setup, "lcd_bias": True, "max_vneg_voltage": volts}
+    board, _ = await add_quickly(rig, "lm3632a", **answers)
+    await board.on("lcd_bias")
+    await rig.advance(0.1)
+    assert board.chip.voltages()["vneg"] == pytest.approx(-5.2)
+
+
+@pytest.mark.parametrize(
+    ("chip", "parts", "edits", "row", "reason"),
+    [
+        ("lm3533", {}, {"charge_pump": "off"}, "supplies", "pump_feeds_leds"),
+        (
+            "lm3632a",
+            {"flash_led": True},
+            {"max_current_torch": 300, "max_flash_current": 200},
+            "max_current_torch",
+            "torch_above_flash",
+        ),
+    ],
+)
+async def test_what_cannot_work_is_refused(rig, chip, parts, edits, row, reason):
+    result = await submit(rig, await first_wiring_screen(rig, chip), **parts)
+
+    result = await submit(rig, result, **edits)
+
+    assert result["errors"][row] == reason
+    assert edits.keys() <= set(in_sight(result))
+    assert texts(result)["error"]
