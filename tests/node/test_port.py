@@ -20,9 +20,11 @@ from custom_components.ti_led_driver.node import (
     list_nodes,
     node_name,
 )
+from tests.chaos.boards import DESIGNS
 
 from .fake_node import FakeNode, Trip
 from .firmware import LATE, WRAP
+from .hosts import BareHost
 
 ADDRESS = 0x38
 # An LM3532's zone target, which holds any byte.
@@ -126,6 +128,14 @@ async def test_nothing_runs_once_it_is_given_up(node, there, broken, rate):
     await node.rig.advance(100)
     assert (caller.chip.peek(TARGET) == 99) == ran == (there < 1)
     assert await caller.works()
+
+
+def test_a_call_that_fails_early_is_not_given_up_early():
+    host = BareHost(DESIGNS["lm3532"][0])
+    host.network.plan.append(Trip(0.9, broken=True))
+    with pytest.raises(LostTripError):
+        host.driver.link.port.run(ADDRESS, [Write(TARGET, 99)])
+    assert host.chip.peek(TARGET) == 99
 
 
 async def test_a_list_that_arrives_twice_runs_once(caller, node):
