@@ -3,8 +3,13 @@
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import override
 
-from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
+from homeassistant.components.repairs import (
+    ConfirmRepairFlow,
+    RepairsFlow,
+    RepairsFlowResult,
+)
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
@@ -17,7 +22,7 @@ from .flow.bus_field import bus_selector, local_labels
 from .places import async_holder, async_identify, move
 
 
-class SetAsideFlow(RepairsFlow):
+class SetAsideFlow(ConfirmRepairFlow):
     """Renames a file that cannot be used, so that saving starts afresh."""
 
     def __init__(self, entry_id: str, path: str) -> None:
@@ -25,12 +30,7 @@ class SetAsideFlow(RepairsFlow):
         self._entry_id = entry_id
         self._path = Path(path)
 
-    async def async_step_init(
-        self, user_input: dict[str, str] | None = None
-    ) -> RepairsFlowResult:
-        """Ask first."""
-        return await self.async_step_confirm()
-
+    @override
     async def async_step_confirm(
         self, user_input: dict[str, str] | None = None
     ) -> RepairsFlowResult:
@@ -46,19 +46,14 @@ class SetAsideFlow(RepairsFlow):
         return self.async_create_entry(data={})
 
 
-class ChooseBusFlow(RepairsFlow):
+class ChooseBusFlow(ConfirmRepairFlow):
     """Asks which bus a chip is on, when its adapter cannot be recognised."""
 
     def __init__(self, entry: ConfigEntry) -> None:
         """Take the chip's entry."""
         self._entry = entry
 
-    async def async_step_init(
-        self, user_input: dict[str, str] | None = None
-    ) -> RepairsFlowResult:
-        """Ask first."""
-        return await self.async_step_confirm()
-
+    @override
     async def async_step_confirm(
         self, user_input: dict[str, str] | None = None
     ) -> RepairsFlowResult:
