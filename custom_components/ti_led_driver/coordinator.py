@@ -193,7 +193,8 @@ class ChipCoordinator(Source):
     ) -> None:
         """Run a job that decides whether the chip is available."""
         name = self.config_entry.data.get(CONF_NODE_NAME)
-        self.location = self.location._replace(node_name=name)
+        if name != self.location.node_name:
+            self.location = self.location._replace(node_name=name)
         try:
             check_unclaimed(self.hass, self.config_entry, self.location)
             if self._enable is not None:

@@ -11,7 +11,7 @@ from .ambient.room import ILLUMINANCE_ENTITY, RoomSensor
 from .ambient.zones import Ambient, Mapper
 from .controls.boards import KnownBoard
 from .controls.commands import Failure, decide
-from .controls.device import Device
+from .controls.device import Device, Part
 from .controls.wiring import POWER_ON, Question, Wiring
 from .errors import BusError, LostTripError, UnstableChipError, WrongChipError
 from .lighting.dimmer import Dimmer
@@ -119,6 +119,8 @@ class Chip(Device, ABC):
         self.outputs = {p.key: p for p in self.parts if isinstance(p, Output)}
         channels = [c for p in self.parts if isinstance(p, Dimmer) for c in p.channels]
         self._writer = Writer(self, channels, self.engine)
+        # Most parts have nothing to read, and a poll comes every second.
+        self._readers = [p for p in self.parts if type(p).read is not Part.read]
         self._memory = Memory(self, self.model, self.outputs)
         self._check_signature = check_signature
         self.phase = Phase.SILENT
@@ -214,7 +216,7 @@ class Chip(Device, ABC):
             self.registers.check_in_turn()
         else:
             self._write()
-        for part in self.parts:
+        for part in self._readers:
             part.read()
         self.registers.send()
         for part in self.parts:
@@ -320,9 +322,12 @@ class Chip(Device, ABC):
             except BusError, SurpriseError:
                 self.phase = Phase.ABANDONED
 
+    def _earliest(self) -> float | None:
+        times = [due for part in self.parts if (due := part.due) is not None]
+        return min(times) if times else None
+
     def _publish(self) -> None:
-        times = (p.due for p in self.parts if self.phase is Phase.RUNNING)
-        self.due = min((time for time in times if time is not None), default=None)
+        self.due = self._earliest() if self.phase is Phase.RUNNING else None
         if self._published == (now := (self.ledger.revision, self.phase)):
             return
         self._published = now

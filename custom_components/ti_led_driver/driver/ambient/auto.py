@@ -105,7 +105,9 @@ class AutoDimmer(Dimmer):
 
     @override
     def prepare(self) -> None:
-        if self._mapper is not None:
+        # A light that is set by hand has no part in the zones, once they are undimmed.
+        concerned = self.state.auto or self._mapper_dim.value != DIM.high
+        if concerned and self._mapper is not None:
             self._mapper_dim.set(self._mapper.dim)
             self._fade_to_zone(self._mapper)
         super().prepare()

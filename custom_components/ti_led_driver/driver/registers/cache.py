@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import partial
+from functools import lru_cache, partial
 from itertools import cycle
 from typing import NamedTuple
 
@@ -12,6 +12,9 @@ from ..transport.steps import Expect, Read, Undo, Write
 from .fields import Bits, Bytes, Field, Register, RegisterMap
 from .image import Image
 from .trip import Trip
+
+# Polls take the same steps again and again, and a frozen step is slow to make.
+_expect, _read = lru_cache(1024)(Expect), lru_cache(Read)
 
 
 class SurpriseError(Exception):
@@ -173,13 +176,15 @@ class RegisterCache:
 
     def check_in_turn(self) -> None:
         """Check for a reset, every other time on a limit, and verify one register."""
-        self.verify(self._planned().witness(next(self._preferred)))
+        # With no write to confirm, a failed trip would have nothing to take back.
+        image = self._planned() if self._image.unchecked else self._image
+        self.verify(image.witness(next(self._preferred)))
         self.verify(next(self._rota))
 
     def verify(self, register: Register) -> None:
         """Stop the trip if a setting or an enable in a register has changed."""
         mask = register.stable | register.enables
-        self.trip.add(Expect(register.address, mask, self.held[register] & mask))
+        self.trip.add(_expect(register.address, mask, self.held[register] & mask))
 
     def read[T](
         self, field: Field[T], take: Callable[[T], None], *, once: bool = False
@@ -187,7 +192,7 @@ class RegisterCache:
         """Plan to read a live value. With `once`, a failed read is not repeated."""
         register = field.register
         self.trip.add(
-            Read(register.address, once),
+            _read(register.address, once),
             lambda value: take(field.value({register: value})),
         )
 

@@ -39,12 +39,8 @@ class Trip:
 
     def send(self) -> Report:
         """Run the steps, and start afresh."""
-        steps, takers, timed, planned = (
-            self.steps,
-            self._takers,
-            self._timed,
-            self.now(),
-        )
+        steps, takers, timed = self.steps, self._takers, self._timed
+        planned = self.now() if timed else 0
         self.clear()
         report = self._link.run(steps)
         for index, take in takers.items():

@@ -14,6 +14,7 @@ _LOGGER = logging.getLogger(__name__)
 
 ATTEMPTS = 3
 _RETRY_PAUSE = 0.001
+_WRITES = (Write, Undo)
 
 
 class Transfer(NamedTuple):
@@ -24,6 +25,10 @@ class Transfer(NamedTuple):
     register: str
     value: int | None
     error: str | None
+
+
+# What makes a `Transfer`. Few are ever looked at, so that work is left until then.
+type _Entry = tuple[float, Read | Write | Expect | Undo, int | None, str | None]
 
 
 class Report(NamedTuple):
@@ -60,16 +65,20 @@ class Link:
         self._name = f"{model} 0x{address:02X}"
         self._names = names
         self.trips = self.reads = self.writes = self.errors = 0
-        self._recent: deque[Transfer] = deque(maxlen=64)
-        self._writes: deque[Transfer] = deque(maxlen=64)
-        self._errors: deque[Transfer] = deque(maxlen=16)
+        self._recent: deque[_Entry] = deque(maxlen=64)
+        self._writes: deque[_Entry] = deque(maxlen=64)
+        self._errors: deque[_Entry] = deque(maxlen=16)
 
     def history(self) -> dict[str, list[Transfer]]:
         """Return the last `transfers`, `writes` and `errors`. Any thread may ask."""
+        kept = {
+            "transfers": self._recent,
+            "writes": self._writes,
+            "errors": self._errors,
+        }
         return {
-            "transfers": list(self._recent.copy()),
-            "writes": list(self._writes.copy()),
-            "errors": list(self._errors.copy()),
+            kind: [self._transfer(*entry) for entry in entries.copy()]
+            for kind, entries in kept.items()
         }
 
     def read(self, registers: Sequence[int]) -> list[int]:
@@ -86,10 +95,10 @@ class Link:
         and such a write ends the list. So does a lost trip with any write in it.
         """
         values: dict[int, int] = {}
-        left = list(range(len(steps)))
+        left: Sequence[int] = range(len(steps))
         reached = failures = 0
         while left:
-            part = [steps[index] for index in left]
+            part = steps if len(left) == len(steps) else [steps[i] for i in left]
             try:
                 done, _, error = self._trip(part, left, values)
             except BusError as lost:
@@ -116,57 +125,72 @@ class Link:
         return Report(len(steps), values)
 
     def _trip(
-        self, steps: list[Step], indexes: list[int], values: dict[int, int]
+        self, steps: Sequence[Step], indexes: Sequence[int], values: dict[int, int]
     ) -> Outcome:
         self.trips += 1
         try:
             outcome = self.port.run(self._address, steps, self.clock)
         except BusError as error:
-            for step in steps:
-                self._note(step, None, error)
+            self._note_failed(steps, error)
             raise
-        read = iter(outcome.values)
-        ran = outcome.done + (outcome.error is None)
-        for index, step in zip(indexes, steps[:ran], strict=False):
-            if isinstance(step, Read | Expect):
-                values[index] = next(read)
-            if not isinstance(step, Undo):
-                self._note(step, values.get(index), None)
-        if outcome.error is not None:
-            self._note(steps[outcome.done], None, outcome.error)
-        else:
-            for step in steps[ran : _after_undo(steps, outcome.done)]:
-                self._note(step, None, None)
+        done, found, failure = outcome
+        read, now = iter(found), self.clock.now()
+        entries: list[_Entry] = []
+        for at in range(min(done + (failure is None), len(steps))):
+            step = steps[at]
+            if isinstance(step, (Read, Expect)):
+                values[indexes[at]] = value = next(read)
+                entries.append((now, step, value, None))
+            elif isinstance(step, Write):
+                entries.append((now, step, step.value, None))
+        if failure is None and done < len(steps):
+            undone = steps[done + 1 : _after_undo(steps, done)]
+            entries += [(now, s, s.value, None) for s in undone if isinstance(s, Undo)]
+        self._note(entries)
+        if failure is not None:
+            self._note_failed([steps[done]], failure)
         return outcome
 
-    def _note(self, step: Step, value: int | None, error: BusError | None) -> None:
-        if isinstance(step, Wait):
-            return
-        operation = "read"
-        if isinstance(step, Write | Undo):
-            operation, value = "write", step.value
-        name = self._names.get(step.register, "register")
-        reason = None if error is None else error.reason
-        transfer = Transfer(self.clock.now(), operation, name, value, reason)
-        self._recent.append(transfer)
-        if operation == "read":
-            self.reads += 1
-        else:
-            self.writes += 1
-            self._writes.append(transfer)
-        if reason is not None:
-            self.errors += 1
-            self._errors.append(transfer)
+    def _note_failed(self, steps: Sequence[Step], error: BusError) -> None:
+        now = self.clock.now()
+        entries: list[_Entry] = [
+            (now, step, step.value if isinstance(step, _WRITES) else None, error.reason)
+            for step in steps
+            if not isinstance(step, Wait)
+        ]
+        self.errors += len(entries)
+        self._errors += entries
+        self._note(entries)
+
+    def _note(self, entries: list[_Entry]) -> None:
+        writes = [entry for entry in entries if isinstance(entry[1], _WRITES)]
+        self.reads += len(entries) - len(writes)
+        self.writes += len(writes)
+        self._recent += entries
+        self._writes += writes
         if _LOGGER.isEnabledFor(logging.DEBUG):
-            _LOGGER.debug(
-                "%s: %s %s (0x%02X)%s%s",
-                self._name,
-                operation,
-                name,
-                step.register,
-                "" if value is None else f" = 0x{value:02X}",
-                "" if reason is None else f" failed: {reason}",
-            )
+            for entry in entries:
+                _, operation, name, value, reason = self._transfer(*entry)
+                _LOGGER.debug(
+                    "%s: %s %s (0x%02X)%s%s",
+                    self._name,
+                    operation,
+                    name,
+                    entry[1].register,
+                    "" if value is None else f" = 0x{value:02X}",
+                    "" if reason is None else f" failed: {reason}",
+                )
+
+    def _transfer(
+        self,
+        time: float,
+        step: Read | Write | Expect | Undo,
+        value: int | None,
+        reason: str | None,
+    ) -> Transfer:
+        operation = "write" if isinstance(step, _WRITES) else "read"
+        name = self._names.get(step.register, "register")
+        return Transfer(time, operation, name, value, reason)
 
 
 def _after_undo(steps: Sequence[Step], failed: int) -> int:

@@ -52,7 +52,7 @@ class Port(ABC):
                     self.write(address, step.register, step.value)
                 elif isinstance(step, Wait):
                     (clock or Clock()).sleep(step.seconds)
-                elif isinstance(step, Read | Expect):
+                elif isinstance(step, (Read, Expect)):
                     values.append(value := self.read(address, step.register))
                     if isinstance(step, Expect) and value & step.mask != step.value:
                         self._undo(address, steps[done + 1 :])
