@@ -4,6 +4,7 @@ from base64 import b64encode
 import os
 import re
 import shutil
+import subprocess
 
 import pytest
 
@@ -80,3 +81,14 @@ def test_the_package_goes_beside_a_node_s_own_actions(example):
     source = generated(example(ESP8266 | {"api:\n": own}))
     assert '"ring"' in source
     assert '"ti_led_i2c_v1"' in source
+
+
+def test_the_package_can_come_from_a_git_repository(example, tmp_path):
+    (repository := tmp_path / "repository").mkdir()
+    (tmp_path / "ti_led_bridge.yaml").move_into(repository)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.com"]
+    for command in ("init -q", "add .", "commit -qm package"):
+        subprocess.run([*git, *command.split()], cwd=repository, check=True)
+    remote = f'{{url: "{repository.as_uri()}", files: [ti_led_bridge.yaml]}}'
+    source = generated(example(ESP8266 | {"!include ti_led_bridge.yaml": remote}))
+    assert "SERVED[] = {56};" in source
