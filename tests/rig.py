@@ -12,26 +12,15 @@ from homeassistant.util.async_ import get_scheduled_timer_handles
 
 from custom_components.ti_led_driver.driver.transport import linux as bus_module
 from custom_components.ti_led_driver.simulator import MODELS, SimulatedChip
+from scripts.lib.samples import SAMPLES
 
 from .fake_linux import Adapter, FakeLinux
 
 DOMAIN = "ti_led_driver"
-ADDRESSES = {
-    "lm3528": 0x36,
-    "lm3532": 0x38,
-    "lm3533": 0x36,
-    "lm3535": 0x38,
-    "lm3632a": 0x11,
-}
+ADDRESSES = {chip: sample.address for chip, sample in SAMPLES.items()}
 CHIPS = tuple(ADDRESSES)
 #: Each chip's first light, and a sink that it drives under the default wiring.
-FIRST_LIGHT = {
-    "lm3528": ("main", "main"),
-    "lm3532": ("bank_a", "iled1"),
-    "lm3533": ("bank_a", "hvled1"),
-    "lm3535": ("bank_a", "d1a"),
-    "lm3632a": ("backlight", "bled1"),
-}
+FIRST_LIGHT = {chip: (sample.light, sample.sink) for chip, sample in SAMPLES.items()}
 
 
 @dataclass

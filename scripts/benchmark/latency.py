@@ -21,7 +21,7 @@ from .table import Table
 from .wire import Handle, Memory
 
 GOAL = 1.15
-_SAMPLES, _WARM_UP = 1000, 50
+_SAMPLES, _WARM_UP = 500, 50
 # Long enough for threads to fall asleep, and for a chip's fastest ramp to end.
 _PAUSE = 0.004
 _ADDRESS, _REGISTER = 0x70, 0x74

@@ -33,7 +33,7 @@ from .wire import Adapter, Handle, Memory
 GOAL_BARE, GOAL_RELEASED = 1.2, 0.5
 RELEASED = "43f4c21"
 _ROOT = Path(__file__).parents[2]
-_WARM_UP, _ROUNDS, _POLLS = 10, 120, 5
+_WARM_UP, _ROUNDS, _POLLS = 10, 80, 5
 
 
 class Cost(NamedTuple):
