@@ -119,8 +119,7 @@ class Chip(Device, ABC):
         self.outputs = {p.key: p for p in self.parts if isinstance(p, Output)}
         channels = [c for p in self.parts if isinstance(p, Dimmer) for c in p.channels]
         self._writer = Writer(self, channels, self.engine)
-        # Most parts have nothing to read, and a poll comes every second.
-        self._readers = [p for p in self.parts if type(p).read is not Part.read]
+        self._reads, self._polled = self.hooks(Part.read), self.hooks(Part.polled)
         self._memory = Memory(self, self.model, self.outputs)
         self._check_signature = check_signature
         self.phase = Phase.SILENT
@@ -216,12 +215,12 @@ class Chip(Device, ABC):
             self.registers.check_in_turn()
         else:
             self._write()
-        for part in self._readers:
-            part.read()
+        for read in self._reads:
+            read()
         self.registers.send()
-        for part in self.parts:
-            part.polled()
-        if self.ledger.mark():
+        for polled in self._polled:
+            polled()
+        if self.ledger.entries:
             self._write()
 
     def _advance(self) -> None:
@@ -256,7 +255,7 @@ class Chip(Device, ABC):
             self._give_up()
             raise
         finally:
-            self._publish()
+            self._publish(polled=work == self._poll)
 
     def _attempt[T](self, work: Callable[[], T]) -> T:
         try:
@@ -322,13 +321,12 @@ class Chip(Device, ABC):
             except BusError, SurpriseError:
                 self.phase = Phase.ABANDONED
 
-    def _earliest(self) -> float | None:
-        times = [due for part in self.parts if (due := part.due) is not None]
-        return min(times) if times else None
-
-    def _publish(self) -> None:
-        self.due = self._earliest() if self.phase is Phase.RUNNING else None
-        if self._published == (now := (self.ledger.revision, self.phase)):
+    def _publish(self, *, polled: bool) -> None:
+        unchanged = self._published == (now := (self.ledger.revision, self.phase))
+        if not (unchanged and polled):
+            times = [p.due for p in self.parts if self.phase is Phase.RUNNING]
+            self.due = min((time for time in times if time is not None), default=None)
+        if unchanged:
             return
         self._published = now
         self.snapshot = {key: offer.get() for key, offer in self.offers.items()} | {

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from .controls.device import Device
+from .controls.device import Device, Part
 from .lighting.channel import Channel
 from .lighting.ramp_engine import RampEngine
 
@@ -17,6 +17,7 @@ class Writer:
         self._device = device
         self._registers = device.registers
         self._parts = device.parts
+        self._prepares, self._acts = device.hooks(Part.prepare), device.hooks(Part.act)
         self._channels = channels
         self._engine = engine
 
@@ -24,13 +25,13 @@ class Writer:
         """Plan all that the cells ask for and the chip does not hold."""
         stale = self._device.ledger.stale
         while True:
-            for part in self._parts:
-                part.prepare()
+            for prepare in self._prepares:
+                prepare()
             if stale.value:
                 stale.set(False)
                 self._apply(restoring=restoring)
-            for part in self._parts:
-                part.act()
+            for act in self._acts:
+                act()
             if not stale.value:
                 break
         if self._engine is not None:

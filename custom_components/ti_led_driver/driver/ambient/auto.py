@@ -106,7 +106,9 @@ class AutoDimmer(Dimmer):
     @override
     def prepare(self) -> None:
         # A light that is set by hand has no part in the zones, once they are undimmed.
-        concerned = self.state.auto or self._mapper_dim.value != DIM.high
+        concerned = self._state.value.auto or self._mapper_dim.value != DIM.high
+        if not (concerned or self._move.value or self.pwm):
+            return
         if concerned and self._mapper is not None:
             self._mapper_dim.set(self._mapper.dim)
             self._fade_to_zone(self._mapper)

@@ -109,8 +109,10 @@ class Ambient(Part, ABC):
 
         def in_use() -> bool:
             wanted = self._registers.wanted
-            pairs = zip(modes, engine.riders, strict=False)
-            return any(m.value(wanted) and c.enable.value(wanted) for m, c in pairs)
+            for mode, rider in zip(modes, engine.riders, strict=False):
+                if mode.get(wanted) and rider.enable.get(wanted):
+                    return True
+            return False
 
         speed = self._device.control(
             Name("auto_brightness_speed"),

@@ -18,14 +18,14 @@ def decide(device: Device, commands: Sequence[Callable[[], object]]) -> list[obj
 
     A refusal takes back the commands that it concerns, and the others stand.
     """
-    ledger, start = device.ledger, device.ledger.mark()
+    ledger, start = device.ledger, len(device.ledger.entries)
     results: list[object] = [None] * len(commands)
     while True:
         changes: dict[int, set[object]] = {}
         for n, command in enumerate(commands):
             if isinstance(results[n], Failure):
                 continue
-            mark = ledger.mark()
+            mark = len(ledger.entries)
             try:
                 results[n] = command()
             except RefusedError as error:

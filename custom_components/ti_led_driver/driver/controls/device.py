@@ -80,6 +80,11 @@ class Device:
         """Add a rule."""
         self.rules.append(Rule(frozenset(cells), judge))
 
+    def hooks(self, moment: Callable[[Part], None]) -> list[Callable[[], None]]:
+        """Return the parts' own methods for a moment that comes often."""
+        found = (getattr(part, moment.__name__) for part in self.parts)
+        return [hook for hook in found if hook.__func__ is not moment]
+
     def restage(self) -> None:
         """Have every register worked out anew before the job ends."""
         self.ledger.stale.set(True)

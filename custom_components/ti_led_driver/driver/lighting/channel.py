@@ -182,7 +182,7 @@ class Channel:
         )
         if seconds and same:
             return
-        self.halt()
+        self._fade.set(None)
         if seconds and (target or self.lit):
             self._load(
                 target, asked, self._begin(target, seconds, in_current=in_current)

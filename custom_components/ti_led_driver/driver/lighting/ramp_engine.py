@@ -146,7 +146,7 @@ class RampEngine:
         return self.field.code(self._registers.held)
 
     def _rest_code(self) -> int | None:
-        if any(c.fading for c in self.riders) or (rate := self.resting()) is None:
+        if (rate := self.resting()) is None or any(c.fading for c in self.riders):
             return None
         return self.uneven() or self.field.codec.encode(rate)
 

@@ -62,16 +62,11 @@ class RegisterCache:
         self._limit_bits = _masks(self._limits)
         self._rota = cycle([r for r in self._registers if r.stable])
         self._preferred = cycle([self._limit_bits, {}])
-        self._image = Image({r: r.reset for r in self._registers})
+        self._believe(Image({r: r.reset for r in self._registers}))
         self._sent: Image | None = None  # as it was before the planned steps
         self._unknown: dict[Register, int] = {}
         self.wanted = dict(self.held)
         self.doubtful: set[Register] = set()
-
-    @property
-    def held(self) -> Bytes:
-        """The value of each writable register."""
-        return self._image.held
 
     @property
     def blank(self) -> bool:
@@ -93,7 +88,8 @@ class RegisterCache:
     def drop(self) -> None:
         """Forget the planned steps."""
         self.trip.clear()
-        self._image, self._sent = self._sent or self._image, None
+        self._believe(self._sent or self._image)
+        self._sent = None
 
     def fetch[T](self, field: Field[T]) -> T:
         """Read a live value now."""
@@ -119,7 +115,7 @@ class RegisterCache:
         )
         # A boot loader may have written some of them since.
         was_reset = lost > 0 and (lost == len(evidence) or wrong > 1)
-        self._image = Image(fresh)
+        self._believe(Image(fresh))
         self._image.unlatched = old.unlatched
         self._unknown = _masks(
             f for r in fresh for f in r.fields if f.writable and f.get(fresh) is None
@@ -260,6 +256,11 @@ class RegisterCache:
         for register in self._registers:
             if register.enables:
                 self._sync(register, register.enables)
+
+    def _believe(self, image: Image) -> None:
+        self._image: Image = image
+        #: The value of each writable register.
+        self.held: Bytes = image.held
 
     def _planned(self) -> Image:
         """Return the image, to be changed by a step that has yet to run."""

@@ -125,14 +125,20 @@ class Field[T](Bits):
     """A typed value in a chip's registers."""
 
     codec: Codec[T]
+    # A command decodes the same few bytes many times on its way to the wire.
+    _decoded: dict[int, T | None] = field(default_factory=dict, init=False, repr=False)
 
     @override
     def get(self, held: Bytes) -> T | None:
-        return self.codec.decode(self.code(held))
+        if len(runs := self.runs) > 1:
+            return self.codec.decode(self.code(held))
+        if (byte := held[runs[0].register]) not in self._decoded:
+            self._decoded[byte] = self.codec.decode(self.code(held))
+        return self._decoded[byte]
 
     def value(self, held: Bytes) -> T:
         """Extract the value of a field whose every code has a meaning."""
-        if (value := self.codec.decode(self.code(held))) is None:
+        if (value := self.get(held)) is None:
             raise ValueError(f"{self.name} holds a code of unknown meaning")
         return value
 

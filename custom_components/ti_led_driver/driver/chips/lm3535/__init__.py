@@ -33,7 +33,7 @@ from .registers import (
     B,
     at_most,
     estimate,
-    lit_sinks,
+    shines,
     shown_code,
 )
 from .standby import BankChannel, Standby
@@ -114,7 +114,9 @@ class LM3535(Chip):
             milliamps=estimate if bank == A else STEP_MILLIAMPS.__getitem__,
             engine=self.engine if bank == A else None,
             # A sink that another bank still drives does not make this one lit.
-            lit=lambda held: enable.value(held) and bool(lit_sinks(bank, held)),
+            lit=lambda held: (
+                enable.value(held) and any(shines(s, bank, held) for s in SINKS)
+            ),
             found=partial(shown_code, bank),
         )
 

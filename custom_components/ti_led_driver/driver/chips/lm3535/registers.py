@@ -116,12 +116,18 @@ def bank_of(sink: str, held: Bytes) -> str:
     return ROUTE[sink].value(held) if sink in ROUTE else f"bank_{sink[-1]}"
 
 
+def shines(sink: str, bank: str, held: Bytes) -> bool:
+    """Return whether a bank lights a sink. A pin in another use ignores its enable."""
+    if not ENABLES[sink].get(held) or bank_of(sink, held) != bank:
+        return False
+    if sink == "d1c":
+        return IS_2ALS.value(held) or not SENSOR.enable.value(held)
+    return not (sink == "d1b" and INTERRUPT.value(held))
+
+
 def lit_sinks(bank: str, held: Bytes) -> list[str]:
-    """Return a bank's enabled sinks. A pin in its other use ignores its enable."""
-    sensing_on_d1c = SENSOR.enable.value(held) and not IS_2ALS.value(held)
-    lent = {"d1b": INTERRUPT.value(held), "d1c": sensing_on_d1c}
-    enabled = (s for s in SINKS if ENABLES[s].value(held) and not lent.get(s))
-    return [sink for sink in enabled if bank_of(sink, held) == bank]
+    """Return the sinks that a bank lights."""
+    return [sink for sink in SINKS if shines(sink, bank, held)]
 
 
 def shown_code(bank: str, held: Bytes) -> int:
