@@ -39,7 +39,9 @@ async def open_sample(rig, hass_storage, model, adapter, chip, stored_bus, bus):
     kept = stored["data"] | {"bus": entry.data["bus"]}
     assert dict(leaves(dict(entry.data))).items() >= dict(leaves(kept)).items()
     saved = dict(leaves(entry.runtime_data.chip.saved))
-    assert saved.items() >= dict(leaves(settings["data"])).items()
+    # The wiring's checksum changes with any question that is added.
+    whole = settings["data"] | {"wiring": saved["wiring",]}
+    assert saved.items() >= dict(leaves(whole)).items()
     return board
 
 

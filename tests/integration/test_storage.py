@@ -21,7 +21,7 @@ from custom_components.ti_led_driver import driver
 from tests.checks import ROOT, TEXTS
 from tests.rig import CHIPS, DOMAIN, FIRST_LIGHT, Board
 
-from .common import filled, issue_text, issues, leaves
+from .common import AMBIENT_CHIPS, filled, issue_text, issues, leaves
 
 SAMPLES = ROOT / "tests/fixtures/v1.1"
 
@@ -175,20 +175,12 @@ async def test_the_sample_of_version_1_1_opens_whole(rig, chip):
     assert dict(leaves(running.saved)).items() >= stored.items()
 
 
-def install_1_2(rig, chip):
-    """The boards of the 1.1 samples. Those with no sensor now follow the room's."""
-    data = sample(chip, "entry")["data"]
-    if "light_sensor" not in data["wiring"]:
-        data["wiring"]["illuminance_entity"] = "sensor.room"
-    return install(rig, chip, data=data)
-
-
-@pytest.mark.parametrize("chip", CHIPS)
+@pytest.mark.parametrize("chip", AMBIENT_CHIPS)
 async def test_the_settings_of_version_1_2_open_whole(rig, chip):
-    board = install_1_2(rig, chip)
+    """These are of the 1.1 samples' boards. The others come with an entry."""
+    board = install(rig, chip)
     stored = (SAMPLES.with_name("v1.2") / f"{chip}.settings.json").read_text()
     file_of(board).write_text(stored)
-    rig.hass.states.async_set("sensor.room", "unavailable")
 
     await board.load()
     await rig.advance(5)
