@@ -31,7 +31,7 @@ _CUT_OFF = """(root) => {
             for (let box = above(node); text.width && box !== root; box = above(box)) {
                 const hides = /hidden|clip/.test(getComputedStyle(box).overflowX);
                 const {right, width} = box.getBoundingClientRect();
-                if (hides && width > 1 && text.right > right + 0.5) {
+                if (hides && width > 1 && text.right > right + 0.01) {
                     cut.push(node.data.trim());
                     break;
                 }

@@ -64,9 +64,9 @@ def check_device_page(screen, name):
     bottom = content.bounding_box()["height"]
     page.set_viewport_size(size | {"height": max(int(bottom) + 100, size["height"])})
     screen.check(name)
-    page.set_viewport_size(size)
     cut = screen.cut_off(page.locator("ha-device-entities-card"))
     assert not cut, ", ".join(cut)
+    page.set_viewport_size(size)
 
 
 def test_quick_set_up_then_a_higher_limit(screen, size, adding):
