@@ -29,9 +29,11 @@ _CUT_OFF = """(root) => {
             range.selectNode(node);
             const text = range.getBoundingClientRect();
             for (let box = above(node); text.width && box !== root; box = above(box)) {
-                const hides = /hidden|clip/.test(getComputedStyle(box).overflowX);
+                const {overflowX, textOverflow, paddingRight} = getComputedStyle(box);
+                const hides = /hidden|clip/.test(overflowX);
+                const inset = textOverflow === "ellipsis" && parseFloat(paddingRight);
                 const {right, width} = box.getBoundingClientRect();
-                if (hides && width > 1 && text.right > right + 0.01) {
+                if (hides && width > 1 && text.right > right - inset + 0.01) {
                     cut.push(node.data.trim());
                     break;
                 }
