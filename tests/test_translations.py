@@ -11,8 +11,9 @@ from .manual import flattened
 ENGLISH = flattened(TEXTS)
 GERMAN = flattened(json.loads((PACKAGE / "translations/de.json").read_text("utf-8")))
 PAIRS = [(path, ENGLISH[path], GERMAN[path]) for path in ENGLISH if path in GERMAN]
-#: The characters of a name that fit in a row of the device page, on a phone.
-ROOM, ROOM_OF_A_SWITCH = 20, 30
+#: The characters of a name that surely fit in a row of the device page, on a phone.
+ROOM = {"number": 0, "switch": 30}
+USUAL_ROOM = 20
 
 
 def test_the_keys_match():
@@ -42,7 +43,7 @@ def test_entity_names_are_no_longer_unless_they_fit():
         de
         for path, en, de in PAIRS
         if path[0] == "entity" and path[3:] == ("name",)
-        if length(de) > max(length(en), ROOM_OF_A_SWITCH if "switch" in path else ROOM)
+        if length(de) > max(length(en), ROOM.get(path[1], USUAL_ROOM))
     ] == []
 
 
