@@ -1,7 +1,7 @@
 """Commands, rooms, scenes, time, resets, boot loaders and faults, in any order."""
 
 from collections import Counter
-from functools import partial
+from functools import partial, wraps
 from itertools import count
 import logging
 import os
@@ -36,7 +36,28 @@ SETTLING = 35
 # Three of the slowest polls.
 NOTICING = 16
 
-available = precondition(lambda self: self.host.available)
+
+def when(condition):
+    """Pass over a move, uncounted.
+
+    Hypothesis's own preconditions must come out alike in every run, which they do not
+    behind a link with jitter.
+    """
+
+    def decorate(move):
+        @wraps(move)
+        def guarded(self, **drawn):
+            if condition(self):
+                move(self, **drawn)
+            else:
+                self.tally["steps"] -= 1
+
+        return guarded
+
+    return decorate
+
+
+available = when(lambda self: self.host.available)
 
 
 def pick(items, number):
@@ -152,19 +173,18 @@ class Machine(RuleBasedStateMachine):
             else:
                 self.told[key] = (on, data.get("brightness"))
 
-    @available
     @rule(
         number=PICK, brightness=st.none() | st.integers(1, 255), transition=TRANSITIONS
     )
+    @available
     def turn_on(self, number, brightness, transition):
         self.light(number, "turn_on", brightness=brightness, transition=transition)
 
-    @available
     @rule(number=PICK, transition=TRANSITIONS)
+    @available
     def turn_off(self, number, transition):
         self.light(number, "turn_off", transition=transition)
 
-    @available
     @rule(
         number=PICK,
         extra=st.sampled_from(
@@ -173,11 +193,12 @@ class Machine(RuleBasedStateMachine):
             + [{"rgb_color": color} for color in ((255, 0, 0), (9, 200, 255))]
         ),
     )
+    @available
     def turn_on_with(self, number, extra):
         self.light(number, "turn_on", **extra)
 
-    @available
     @rule(number=PICK, percent=st.sampled_from([1, 30, 100]), transition=TRANSITIONS)
+    @available
     def dim(self, number, percent, transition):
         key = pick(
             (k for k, o in self.host.driver.outputs.items() if o.dimmable), number
@@ -185,8 +206,8 @@ class Machine(RuleBasedStateMachine):
         data = {} if transition is None else {"transition": transition}
         self.command(partial(self.host.light, key, "dim", percent=percent, **data))
 
-    @available
     @rule(on=st.booleans())
+    @available
     def command_the_room(self, on):
         """The watch sees to it that no flash fires."""
         host = self.host
@@ -205,15 +226,15 @@ class Machine(RuleBasedStateMachine):
         for key in lights:
             self.told.pop(key, None)
 
-    @available
     @rule(backwards=st.booleans())
+    @available
     def take_a_snapshot(self, backwards):
         keys = self.scene_keys()[:: -1 if backwards else 1]
         self.scene = self.host.snapshot(keys), self.shown(keys)
 
-    @available
-    @precondition(lambda self: self.scene)
     @rule()
+    @available
+    @when(lambda self: self.scene)
     def activate_the_scene(self):
         (scene, expected), quiet = self.scene, self.quiet
         self.told.clear()
@@ -241,8 +262,8 @@ class Machine(RuleBasedStateMachine):
     def switched_by_zone(self, key):
         return f"lowest_zone_{key}" in self.host.driver.offers
 
-    @available
     @rule(number=PICK, share=st.integers(0, 20), switches=st.booleans())
+    @available
     def set_control(self, number, share, switches):
         controls = {
             k: o
@@ -261,12 +282,12 @@ class Machine(RuleBasedStateMachine):
         else:
             value = pick(getattr(domain, "options", (True, True, False)), share)
         self.command(partial(self.host.set, key, value))
-        if key.startswith(("auto_brightness", "lowest", "highest")):
+        if key.startswith(("auto_brightness", "lowest", "highest", "oled_supply")):
             self.told.clear()
 
-    @available
     @precondition(lambda self: "flash_led" in self.design.answers)
     @rule(on=st.sampled_from([True, True, True, False]), strobe=st.booleans())
+    @available
     def set_flash(self, on, strobe):
         self.chip.set("strobe_pin", False)
         self.told.pop("torch", None)
@@ -284,8 +305,8 @@ class Machine(RuleBasedStateMachine):
         ):
             self.watch.flash_allowed = False
 
-    @available
     @rule(number=PICK)
+    @available
     def press(self, number):
         if keys := [
             k for k, o in self.host.driver.offers.items() if isinstance(o, Command)
@@ -308,8 +329,8 @@ class Machine(RuleBasedStateMachine):
     def light_the_room(self, lux):
         self.host.sense(lux)
 
-    @precondition(lambda self: self.host.available and self.quiet)
     @rule(number=PICK, running=st.booleans())
+    @when(lambda self: self.host.available and self.quiet)
     def boot_loader(self, number, running):
         host, chip = self.host, self.chip
         name = pick((n for n, (c, _) in START_UPS.items() if c == self.name), number)
