@@ -16,15 +16,16 @@ from .table import Table
 POLLS = 150
 
 # What release 0.1.0 took, chip by chip. A chip that is newer may take the row's most.
+# The LM3535 has one more to turn off and in short fades up: see its standby.py.
 _RELEASED = ("lm3528", "lm3532", "lm3533", "lm3535", "lm3632a")
 BUDGETS = {
     "Brightness change": (1, 1, 1, 1, 2),
-    "Turn off": (1, 1, 1, 1, 2),
+    "Turn off": (1, 1, 1, 2, 2),
     "Turn on": (4, 4, 4, 4, 5),
     "The same command again: writes": (0, 0, 0, 0, 0),
-    "Fade up, 1 s": (9, 5, 5, 7, 7),
+    "Fade up, 1 s": (9, 5, 5, 8, 7),
     "Fade down, 1 s": (9, 3, 3, 5, 6),
-    "Fade up, 5 s": (129, 7, 7, 7, 10),
+    "Fade up, 5 s": (129, 7, 7, 8, 10),
     "Fade down, 5 s": (128, 5, 5, 5, 9),
     "Fade up, 45 s": (129, 257, 12, 124, 20),
     "Fade down, 45 s": (128, 256, 10, 123, 19),
