@@ -35,6 +35,8 @@ TRANSITIONS = st.sampled_from([None, 0, 0.05, 0.3, 1, 2.2, 5, 20])
 SETTLING = 35
 # Three of the slowest polls.
 NOTICING = 16
+# What follows from other entities too, so a scene that skips it may still change it.
+DERIVED = ("zone_hysteresis", "oled_supply")
 
 
 def when(condition):
@@ -66,6 +68,9 @@ def pick(items, number):
 
 
 class Machine(RuleBasedStateMachine):
+    #: Whether commands take so long that a poll can come before their result is seen.
+    slow = False
+
     def __init__(self, chip, make_host, tally):
         super().__init__()
         self.name, self.make_host, self.tally = chip, make_host, tally
@@ -162,13 +167,15 @@ class Machine(RuleBasedStateMachine):
             return
         if action == "turn_off" or "flash" not in data:
             on, brightness, _ = self.host.shown_light(key)
-            if data.get("effect") == "auto" and self.switched_by_zone(key):
+            # A fault or a power cut that is yet to be noticed may still switch it off.
+            unsure = self.fickle or (self.troubled and key == "torch")
+            follows = data.get("effect") == "auto" and self.switched_by_zone(key)
+            if follows or (unsure and self.slow):
                 self.told.pop(key, None)
                 return
             assert on == (action == "turn_on")
             assert brightness == data.get("brightness", brightness)
-            # A fault or a power cut that is yet to be noticed may still switch it off.
-            if self.fickle or (self.troubled and key == "torch"):
+            if unsure:
                 self.told.pop(key, None)
             else:
                 self.told[key] = (on, data.get("brightness"))
@@ -241,10 +248,10 @@ class Machine(RuleBasedStateMachine):
         if self.host.activate(scene) and quiet:
             self.tally["scenes"] += 1
             for key, found in self.shown(expected).items():
-                # A level that this scene has not moved stays as narrow as it was made.
-                if not key.startswith(
-                    ("zone_hyst", "auto_brightness_bank_b")
-                ) and not self.switched_by_zone(key):
+                if not (
+                    key.startswith(DERIVED)
+                    or self.switched_by_zone(key.removeprefix("auto_brightness_"))
+                ):
                     assert found == expected[key], key
 
     def scene_keys(self):

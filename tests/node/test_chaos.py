@@ -28,6 +28,8 @@ MISHAPS = [
 
 
 class Machine(local.Machine):
+    slow = True
+
     @property
     def quiet(self):
         return super().quiet and not self.host.network.plan
