@@ -406,3 +406,24 @@ async def test_a_boot_loader_is_noticed_on_a_chip_that_held_nothing(rig, name):
     start_up(board.chip, name)
     await rig.advance(16)
     assert not any(board.chip.currents().values())
+
+
+@pytest.mark.parametrize("command", [{"brightness": 23}, {"brightness": 0}])
+@pytest.mark.parametrize("name", START_UPS)
+async def test_the_adopted_firmware_is_soon_noticed_when_it_runs_again(
+    rig, name, command
+):
+    """Most registers are then as that firmware writes them, and show nothing."""
+    chip = START_UPS[name][0]
+    start_up(model := rig.plug(chip), name)
+    await rig.advance(20)
+    board = await rig.add(chip)
+    light, sink = FIRST_LIGHT[chip]
+    await board.on(light, **command)
+    await board.reload()
+    await rig.advance(11)
+    before = board.milliamps(sink)
+    model.reset()
+    start_up(model, name)
+    await rig.advance(11)
+    assert board.milliamps(sink) == before

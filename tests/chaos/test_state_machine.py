@@ -33,8 +33,8 @@ PICK = st.integers(0, 999)
 TRANSITIONS = st.sampled_from([None, 0, 0.05, 0.3, 1, 2.2, 5, 20])
 # Long enough for the slowest averaging, and then the slowest ramp.
 SETTLING = 35
-# Three of the slowest polls.
-NOTICING = 16
+# More polls than any chip has registers, since each verifies another.
+MOST_POLLS = 100
 # What follows from other entities too, so a scene that skips it may still change it.
 DERIVED = ("zone_hysteresis", "oled_supply")
 
@@ -141,14 +141,19 @@ class Machine(RuleBasedStateMachine):
 
     def command(self, run):
         """Run a command; if it fails, on a chip that is well, no state may change."""
-        lights = self.host.driver.outputs
-        before = {key: self.host.shown_light(key) for key in lights}
+
+        def shown():
+            if self.slow:  # the zone may change meanwhile
+                return self.lights_shown()
+            return {key: self.host.shown_light(key) for key in self.host.driver.outputs}
+
+        before = shown()
         calm = not self.troubled and self.reset_in is None
         self.in_command = True
         done = run()
         self.in_command = False
         if not done and calm:
-            assert {key: self.host.shown_light(key) for key in lights} == before
+            assert shown() == before
         self.tally["done" if done else "failed"] += 1
         return done
 
@@ -357,14 +362,25 @@ class Machine(RuleBasedStateMachine):
         if self.name == "lm3528" and not running:
             # It has no settings, so this can look like a light that was saved late.
             self.trouble(lasting=True)
-        if not running:
-            host.start()
         # Until the integration has noticed, the limits are the boot loader's to keep.
-        host.advance(NOTICING if running else 0.005)
+        if running:
+            self.wait_until_noticed()
+        else:
+            host.start()
+        host.advance(0.005)
         self.watch.look()
         self.watch.breaches.clear()
         self.tally["boot loaders"] += 1
         assert self.shown(settings) == before
+
+    def wait_until_noticed(self):
+        driver = self.host.driver
+        before = driver.resets, driver.repairs
+        for _ in range(MOST_POLLS):
+            self.host.advance(5)
+            if (driver.resets, driver.repairs) != before:
+                break
+        self.host.advance(3)  # for the rest of the trips, on a slow link
 
     @rule(number=PICK, share=st.integers(0, 10))
     def change_the_world(self, number, share):

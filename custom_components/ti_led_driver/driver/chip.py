@@ -118,6 +118,8 @@ class Chip(Device, ABC):
         self._describe()
         self.outputs = {p.key: p for p in self.parts if isinstance(p, Output)}
         channels = [c for p in self.parts if isinstance(p, Dimmer) for c in p.channels]
+        limits = (s.field for s in self.settings.values() if s.field and s.field.limit)
+        self.registers.watch([*(channel.level for channel in channels), *limits])
         self._writer = Writer(self, channels, self.engine)
         self._reads, self._polled = self.hooks(Part.read), self.hooks(Part.polled)
         self._memory = Memory(self, self.model, self.outputs)

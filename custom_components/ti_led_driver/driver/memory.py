@@ -23,8 +23,8 @@ class Recalled(NamedTuple):
     restoring: bool = False
     #: Whether it was saved under today's wiring, if it says.
     same_wiring: bool | None = None
-    #: A checksum of what the board's own firmware was last seen to leave, or 0.
-    firmware: int = 0
+    #: Each register as the board's own firmware was last seen to leave it.
+    firmware: bytes = b""
 
 
 class Memory:
@@ -38,14 +38,14 @@ class Memory:
         self._model = model
         self._outputs = outputs
         self._wiring = crc32(json.dumps(device.wiring, sort_keys=True).encode())
-        self._firmware = 0
+        self._firmware = b""
 
     def export(self, *, restoring: bool) -> Saved:
         """Return the state as plain data."""
         return {
             "chip": self._model,
             "wiring": self._wiring,
-            "firmware": self._firmware,
+            "firmware": self._firmware.hex(),
             "restoring": restoring,
             "settings": {key: s.value for key, s in self._device.settings.items()},
             "lights": {key: output.export() for key, output in self._outputs.items()},
@@ -58,9 +58,12 @@ class Memory:
         for key, kind in (("settings", dict), ("lights", dict), ("restoring", bool)):
             if not isinstance(saved.get(key), kind):
                 raise DamagedStateError(key)
-        for key in ("wiring", "firmware"):
-            if type(saved.get(key, 0)) is not int:
-                raise DamagedStateError(key)
+        if type(saved.get("wiring", 0)) is not int:
+            raise DamagedStateError("wiring")
+        try:
+            firmware = bytes.fromhex(saved.get("firmware", ""))
+        except (TypeError, ValueError) as error:
+            raise DamagedStateError("firmware") from error
         values, lights = saved["settings"], saved["lights"]
         settings = self._device.settings
         return Recalled(
@@ -68,7 +71,7 @@ class Memory:
             {k: o.saved(lights[k]) for k, o in self._outputs.items() if k in lights},
             saved["restoring"],
             saved["wiring"] == self._wiring if "wiring" in saved else None,
-            saved.get("firmware", 0),
+            firmware,
         )
 
     def adopt(self, recalled: Recalled) -> None:
@@ -87,7 +90,8 @@ class Memory:
         cut = registers.blank or (not recalled.restoring and self._rewritten(recalled))
         trusted = not (cut or recalled.restoring)
         by_others = not registers.blank and (cut or not recalled.lights)
-        self._firmware = self._checksum() if by_others else recalled.firmware
+        self._firmware = self._image() if by_others else recalled.firmware
+        registers.firmware = dict(zip(registers.held, self._firmware, strict=False))
         for setting in device.settings.values():
             if not setting.restored or (setting.switch and trusted):
                 setting.adopt(registers.held)
@@ -127,7 +131,7 @@ class Memory:
             return False  # new wiring explains any difference
         saved = [s for s in device.settings.values() if s.restored]
         lost = [setting for setting in saved if not setting.agrees(held)]
-        if recalled.firmware == self._checksum():
+        if recalled.firmware == self._image():
             # The wiring and settings may all have been taken from this very firmware.
             lights = self._outputs.values()
             if lost or any(
@@ -139,6 +143,6 @@ class Memory:
             field.code(held) != code for field, code in fixed
         )
 
-    def _checksum(self) -> int:
+    def _image(self) -> bytes:
         held = self._device.registers.held
-        return crc32(bytes(v & (r.stable | r.enables) for r, v in held.items()))
+        return bytes(v & (r.stable | r.enables) for r, v in held.items())

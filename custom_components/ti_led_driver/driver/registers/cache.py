@@ -61,12 +61,14 @@ class RegisterCache:
         self._limits = register_map.limits
         self._limit_bits = _masks(self._limits)
         self._rota = cycle([r for r in self._registers if r.stable])
-        self._preferred = cycle([self._limit_bits, {}])
+        self.watch(())
         self._believe(Image({r: r.reset for r in self._registers}))
         self._sent: Image | None = None  # as it was before the planned steps
         self._unknown: dict[Register, int] = {}
         self.wanted = dict(self.held)
         self.doubtful: set[Register] = set()
+        #: What the board's own firmware was last seen to leave, if that is known.
+        self.firmware: Bytes = {}
 
     @property
     def blank(self) -> bool:
@@ -170,12 +172,22 @@ class RegisterCache:
         """Make sure, with one read, that no reset has lost anything."""
         self.verify(self._planned().witness())
 
+    def watch(self, fields: Iterable[Bits]) -> None:
+        """Name the fields that other firmware is least likely to leave as we have."""
+        self._preferred = cycle([_masks(fields), {}])
+
     def check_in_turn(self) -> None:
-        """Check for a reset, every other time on a limit, and verify one register."""
+        """Check for a reset, by turns on a watched field, and verify one more."""
         # With no write to confirm, a failed trip would have nothing to take back.
         image = self._planned() if self._image.unchecked else self._image
-        self.verify(image.witness(next(self._preferred)))
-        self.verify(next(self._rota))
+        telling = image.telling(self.firmware, watched := next(self._preferred))
+        self.verify(image.witness(telling))
+        other = None
+        if watched and telling is None:
+            # All is as the firmware leaves it, but perhaps for what is switched off.
+            off = (r for r, v in self.firmware.items() if v & ~self.held[r] & r.enables)
+            other = next(off, None)
+        self.verify(other or next(self._rota))
 
     def verify(self, register: Register) -> None:
         """Stop the trip if a setting or an enable in a register has changed."""

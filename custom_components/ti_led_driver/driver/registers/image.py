@@ -37,15 +37,12 @@ class Image:
         if register.latched_by is not None:
             self.unlatched.add(register.latched_by)
 
-    def witness(self, preferred: Container[Register] = ()) -> Register:
+    def witness(self, register: Register | None = None) -> Register:
         """Return a register whose value proves that no reset has lost anything.
 
         The oldest mark does: a reset after its write shows in it, and one before can
-        only have hit power-on values. So does any mark from before the last check.
-        They take turns, since a boot loader may write some of them as they were.
+        only have hit power-on values. So does one that `telling` has given.
         """
-        checked = (r for r in self.marks if r in preferred and r not in self.unchecked)
-        register = next(checked if preferred else iter(()), None)
         # With nothing to lose, the enables show at least if others have lit the chip.
         register = register or next(
             iter(self.marks or (r for r in self.held if r.enables))
@@ -54,3 +51,20 @@ class Image:
             self.marks[register] = self.marks.pop(register)
         self.unchecked.clear()
         return register
+
+    def telling(
+        self, firmware: Bytes, preferred: Container[Register]
+    ) -> Register | None:
+        """Return a mark from before the last check that also shows a boot loader's run.
+
+        They take turns, since an unknown one may write some of them as they were.
+        """
+        found = None
+        for r in self.marks:
+            if (
+                self.held[r] ^ firmware.get(r, r.reset)
+            ) & r.stable and r not in self.unchecked:
+                if not preferred or r in preferred:
+                    return r
+                found = found or r
+        return found
