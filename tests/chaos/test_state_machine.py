@@ -533,7 +533,8 @@ def explore(chip, make_host, steps):
     for number in count(int(os.environ.get("SOAK_SEED", "0"))):
         machine = seed(number)(lambda: Machine(chip, make_host, tally))
         run_state_machine_as_test(machine, settings=options)
-        if tally["steps"] >= steps and tally["done"] and tally["compared"]:
+        # Failures come in runs, so a few dozen commands say little about their share.
+        if tally["steps"] >= steps and tally["done"] >= 60 and tally["compared"]:
             return tally
     return None
 
