@@ -339,3 +339,13 @@ async def test_a_fade_out_of_auto_brightness_starts_at_the_zones_level(rig, chip
     times, currents = await trace(board, [sink], 2.4)
     assert currents[0] == pytest.approx(dim, rel=0.06)
     assert_fade(times, currents, full, 2)
+
+
+async def test_a_slow_rate_that_is_left_over_holds_up_no_turn_on(rig):
+    board = await rig.add("lm3535")
+    await board.on("bank_b")
+    await board.call("bank_a", "turn_on", transition=3)
+    await board.call("bank_a", "turn_off")
+    await board.call("bank_a", "turn_on", brightness=1)
+    assert max(rig.pauses) <= 0.005
+    assert 0 < board.milliamps("d1a") < 0.05

@@ -64,6 +64,7 @@ class BareHost:
         self.start()
 
     def _pause(self, seconds):
+        assert seconds <= 0.005
         self.time += seconds
 
     def start(self):
