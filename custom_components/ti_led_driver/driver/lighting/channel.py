@@ -287,17 +287,17 @@ class Channel:
             registers.write(self.level, code)
             self.expect(code)
             return
-        unramped = engine is not None and engine.start is Start.UNRAMPED
-        if code and unramped and engine is not None and rate is None:
-            rate = engine.instant  # so that it is at its level before it shows
+        unramped = engine if engine and engine.start is Start.UNRAMPED else None
+        if code and unramped and rate is None:
+            rate = unramped.instant  # so that it is at its level before it shows
         # The rate goes out with the enable where they share a register.
         shared = engine is not None and engine.shares_register_with(self.enable)
         if engine is not None and rate is not None and not shared:
             engine.set_rate(rate)
         if code:
             registers.write(self.level, code)
-            if unramped and engine is not None and rate == engine.instant:
-                self._trip.wait(engine.duration(self.top()))
+            if unramped and rate == unramped.instant:
+                self._trip.wait(unramped.duration(self.top()))
         registers.stage(self.enable, code > 0)
         if engine is not None and rate is not None and shared:
             engine.set_rate(rate, self.enable)

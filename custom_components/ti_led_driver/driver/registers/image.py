@@ -61,9 +61,8 @@ class Image:
         """
         found = None
         for r in self.marks:
-            if (
-                self.held[r] ^ firmware.get(r, r.reset)
-            ) & r.stable and r not in self.unchecked:
+            differs = (self.held[r] ^ firmware.get(r, r.reset)) & r.stable
+            if differs and r not in self.unchecked:
                 if not preferred or r in preferred:
                     return r
                 found = found or r
