@@ -226,8 +226,8 @@ async def open_rig(hass, folder):
         patch("homeassistant.config_entries.randint", min),
         patch("smbus2.SMBus", rig.linux.smbus),
         patch(f"custom_components.{DOMAIN}.coordinator._pause", rig.pause),
-        patch(f"custom_components.{DOMAIN}.enable._pause", rig.pause),
-        patch(f"custom_components.{DOMAIN}.flow.place.list_buses", list_buses),
+        patch(f"custom_components.{DOMAIN}.inputs.enable_switch._pause", rig.pause),
+        patch(f"custom_components.{DOMAIN}.flow.location_steps.list_buses", list_buses),
     ):
         try:
             yield rig

@@ -6,15 +6,16 @@ from homeassistant.exceptions import ConfigEntryError
 from homeassistant.helpers import config_validation as cv, entity_registry as er
 from homeassistant.helpers.typing import ConfigType
 
-from .buses import forget_simulated
-from .commands import async_preload_scenes
+from .actions.services import async_setup_services
+from .connection.buses import forget_simulated
+from .connection.command_queue import async_preload_scenes
 from .const import DOMAIN, ENTRY_VERSION
 from .coordinator import ChipConfigEntry, ChipCoordinator
 from .entity import platform_of, unique_id_of
-from .followed import async_setup_renaming
-from .issues import async_setup_issues
-from .services import async_setup_services
-from .storage import StateStore, is_newer
+from .inputs.tracked_entity import async_setup_renaming
+from .storage.issues import async_setup_issues
+from .storage.store import StateStore
+from .storage.versions import is_newer
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
 PLATFORMS = [

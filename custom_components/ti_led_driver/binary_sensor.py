@@ -14,10 +14,10 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .const import FAULTS
 from .coordinator import ChipConfigEntry
 from .driver import Flag
+from .entities.base_coordinator import Source
+from .entities.faults import NOTES, PINS, PROBLEM_KEY, faults
+from .entities.names import entity_name
 from .entity import OfferEntity, add_offers
-from .faults import NOTES, PINS, PROBLEM_KEY, faults
-from .naming import entity_name
-from .source import Source
 
 # The bus's worker keeps commands in order.
 PARALLEL_UPDATES = 0

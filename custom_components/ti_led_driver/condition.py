@@ -18,8 +18,8 @@ from homeassistant.helpers.target import (
 )
 import probatio
 
+from .actions.zone_sensors import CONF_ZONES, ZONE_LIST, zone_sensors
 from .const import ZONES
-from .zones import CONF_ZONES, ZONE_LIST, zone_sensors
 
 
 class IsZoneCondition(EntityStateConditionBase):

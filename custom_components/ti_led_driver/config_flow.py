@@ -7,13 +7,13 @@ from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
 from homeassistant.core import callback
 import probatio
 
-from .buses import Location, borrowed, forget_simulated
+from .connection.buses import Location, borrowed, forget_simulated
 from .const import CONF_SETUP, CONF_WIRING, DOMAIN, ENTRY_VERSION, QUICK
 from .driver import CHIPS, DriverError, KnownBoard, RefusedError, read_settings
 from .flow import layouts
 from .flow.configure import ConfigureFlow
 from .flow.draft import Draft
-from .flow.place import PlaceSteps
+from .flow.location_steps import PlaceSteps
 from .flow.screen import Screen
 from .flow.starting_point import CONF_BOARD, board_field, citation, find_board
 

@@ -17,8 +17,10 @@ from homeassistant.exceptions import (
 )
 from homeassistant.helpers.update_coordinator import UpdateFailed
 
-from .buses import Location, async_acquire, simulated_chip
-from .commands import CommandQueue
+from .connection.addresses import async_follow, async_identify, check_unclaimed, move
+from .connection.buses import Location, async_acquire, simulated_chip
+from .connection.command_queue import CommandQueue
+from .connection.node.errors import NodeRestartedError
 from .const import (
     CONF_ILLUMINANCE_ENTITY,
     CONF_NODE_NAME,
@@ -38,15 +40,13 @@ from .driver import (
     Output,
     RefusedError,
 )
-from .enable import EnablePin
-from .issues import report_bus
-from .lux_feed import LuxFeed
-from .node.errors import NodeRestartedError
-from .places import async_follow, async_identify, check_unclaimed, move
-from .simulation import Simulation
-from .source import Source
-from .storage import StateStore
-from .watch import Watch
+from .entities.base_coordinator import Source
+from .entities.simulation import Simulation
+from .inputs.enable_switch import EnablePin
+from .inputs.light_sensor import LuxFeed
+from .inputs.reconnect import Watch
+from .storage.issues import report_bus
+from .storage.store import StateStore
 
 type ChipConfigEntry = ConfigEntry[ChipCoordinator]
 

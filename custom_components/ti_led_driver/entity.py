@@ -14,11 +14,11 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .const import CONF_SETUP, DOMAIN, QUICK
 from .coordinator import ChipConfigEntry
-from .device_page import keys_on_the_page
 from .driver import Command, Control, Flag, Offer, OneOf, Output, Reading, Span, YesNo
-from .naming import async_register_device, name_of_lights
-from .source import Source
-from .voice import async_withdraw
+from .entities.base_coordinator import Source
+from .entities.enabled_by_default import keys_on_the_page
+from .entities.names import async_register_device, name_of_lights
+from .entities.voice import async_withdraw
 
 #: Commands for an area, floor or device pass over an entity that has a category, and
 #: so do voice assistants.

@@ -23,10 +23,10 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import ChipConfigEntry
 from .driver import LightState, Output
+from .entities.base_coordinator import Source
+from .entities.flash_requests import FlashRequests
+from .entities.names import entity_name, given_name, plain_name
 from .entity import BY_NAME_ONLY, OfferEntity, add_offers
-from .flash_requests import FlashRequests
-from .naming import entity_name, given_name, plain_name
-from .source import Source
 
 _LOGGER = logging.getLogger(__package__)
 

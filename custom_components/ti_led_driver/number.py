@@ -22,8 +22,8 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import ChipConfigEntry
 from .driver import Control, Span
+from .entities.base_coordinator import Source
 from .entity import ControlEntity, add_offers
-from .source import Source
 
 # The bus's worker keeps commands in order.
 PARALLEL_UPDATES = 0

@@ -15,11 +15,11 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 import probatio
 
-from .buses import Location, borrowed
+from .connection.addresses import async_holder, async_identify, move
+from .connection.buses import Location, borrowed
 from .const import CONF_BUS, CONF_USE_ANYWAY
 from .driver import CHIPS, DriverError, bus_path, identify, list_buses
 from .flow.bus_field import bus_selector, local_labels
-from .places import async_holder, async_identify, move
 
 
 class SetAsideFlow(ConfirmRepairFlow):

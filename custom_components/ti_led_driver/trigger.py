@@ -21,8 +21,8 @@ from homeassistant.helpers.trigger import (
 from homeassistant.helpers.typing import ConfigType
 import probatio
 
+from .actions.zone_sensors import CONF_ZONES, ZONE_LIST, zone_sensors
 from .const import ZONES
-from .zones import CONF_ZONES, ZONE_LIST, zone_sensors
 
 CONF_DIRECTION = "direction"
 

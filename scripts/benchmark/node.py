@@ -10,9 +10,9 @@ from unittest.mock import patch
 
 from homeassistant.core import HomeAssistant
 
-from custom_components.ti_led_driver import buses
+from custom_components.ti_led_driver.connection import buses
+from custom_components.ti_led_driver.connection.node import NodePort
 from custom_components.ti_led_driver.driver import Bus, Port
-from custom_components.ti_led_driver.node import NodePort
 from custom_components.ti_led_driver.simulator import SimulatedChip
 from scripts.lib.samples import SAMPLES
 

@@ -7,9 +7,9 @@ from types import MappingProxyType
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.core import ServiceCall, ServiceResponse, SupportsResponse
 
+from custom_components.ti_led_driver.connection.node.wire import ACTION
 from custom_components.ti_led_driver.const import NODE_PREFIX
 from custom_components.ti_led_driver.driver import Clock
-from custom_components.ti_led_driver.node.wire import ACTION
 
 from .home import Home
 

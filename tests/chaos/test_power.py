@@ -8,7 +8,7 @@ from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.util.async_ import get_scheduled_timer_handles
 import pytest
 
-from tests.boards.start_ups import START_UPS, start_up
+from tests.driver.boards.start_ups import START_UPS, start_up
 from tests.fake_linux import os_error
 from tests.rig import CHIPS, DOMAIN, FIRST_LIGHT
 

@@ -18,7 +18,7 @@ from hypothesis.stateful import (
 import pytest
 
 from custom_components.ti_led_driver.driver import Command, Control, OneOf, Span
-from tests.boards.start_ups import START_UPS, start_up
+from tests.driver.boards.start_ups import START_UPS, start_up
 from tests.fake_linux import os_error
 from tests.rig import CHIPS
 

@@ -8,6 +8,7 @@ from textwrap import dedent
 
 import pytest
 
+from custom_components.ti_led_driver.connection.node import wire
 from custom_components.ti_led_driver.driver import (
     Clock,
     Expect,
@@ -16,8 +17,7 @@ from custom_components.ti_led_driver.driver import (
     Wait,
     Write,
 )
-from custom_components.ti_led_driver.node import wire
-from tests.node.firmware import MALFORMED, RAN, WRAP, Firmware, TransferPort
+from tests.connection.node.firmware import MALFORMED, RAN, WRAP, Firmware, TransferPort
 
 from .tools import HERE, SHIPPED
 

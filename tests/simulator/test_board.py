@@ -3,7 +3,7 @@
 import pytest
 
 from custom_components.ti_led_driver.simulator import Boost, ForbiddenAccessError
-from tests.boards.start_ups import START_UPS, start_up
+from tests.driver.boards.start_ups import START_UPS, start_up
 
 from .bench import Bench
 from .test_common import LIGHT, lit_bench

@@ -13,7 +13,7 @@ import probatio
 from ..const import CONF_CHIP, CONF_WIRING, DOMAIN
 from ..coordinator import ChipCoordinator
 from ..driver import CHIPS, Chip, Control, Question, RefusedError, Span, Wiring
-from ..storage import is_newer
+from ..storage.versions import is_newer
 from . import layouts
 from .draft import Draft, describe
 from .extras import LIMITS, NAME

@@ -1,0 +1,1 @@
+"""The integration's actions, and what its trigger and condition share."""

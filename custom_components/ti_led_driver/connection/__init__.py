@@ -1,0 +1,1 @@
+"""Where a chip is, and the way to it: local buses and ESPHome nodes."""

@@ -1,0 +1,1 @@
+"""What the entities of every platform share."""

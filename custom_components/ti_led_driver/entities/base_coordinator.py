@@ -1,0 +1,112 @@
+"""What entities draw on: offers, their values, and a way to run commands."""
+
+from abc import ABC, abstractmethod
+import asyncio
+from collections.abc import Callable, Mapping, Sequence
+from datetime import timedelta
+import logging
+from typing import Any, override
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
+
+from ..connection.buses import Location
+from ..const import DOMAIN, ZONE_KEY
+from ..driver import DriverError, Offer, Output, RefusedError
+from .faults import summary
+from .rate_limit import Budget
+
+_LOGGER = logging.getLogger(__package__)
+
+
+class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
+    """A coordinator whose data holds each offer's value by key."""
+
+    config_entry: ConfigEntry
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: ConfigEntry,
+        offers: Sequence[Offer | Output],
+        seconds: float,
+    ) -> None:
+        """Take the offers and how often to poll them."""
+        super().__init__(
+            hass,
+            _LOGGER,
+            config_entry=entry,
+            name=entry.title,
+            update_interval=timedelta(seconds=seconds),
+            always_update=False,
+        )
+        self.offers = [*offers, *summary(offers)]
+        self.location = Location.of(entry.data)
+        self._budget: Budget | None = None
+        self._shown: Mapping[str, Any] | None = None
+        self._look_again: asyncio.TimerHandle | None = None
+        self._missed = self._stopped = False
+
+    @property
+    def shown(self) -> Mapping[str, Any]:
+        """The data, but for the changes that the recorder's budget holds back."""
+        if self._shown is None:
+            if ZONE_KEY not in self.data:
+                return self.data
+            self._budget, self._shown = Budget(self.offers, self.data), self.data
+        return self._shown
+
+    @callback
+    @override
+    def async_update_listeners(self) -> None:
+        self._stop_looking()
+        if self._budget is not None:
+            now = self.hass.loop.time()
+            self._shown = self._budget.shown(self.data, now, everything=self._missed)
+            # Every entity is written anyway when the chip answers again.
+            self._missed = not self.last_update_success
+            if (due := self._budget.due(now)) is not None and not self._stopped:
+                self._look_again = self.hass.loop.call_at(
+                    due, self.async_update_listeners
+                )
+        super().async_update_listeners()
+
+    @callback
+    def async_show_everything(self) -> None:
+        """Hold nothing back, after a command that leaves no trace in the data."""
+        self._missed = True
+        self.async_update_listeners()
+
+    @override
+    async def async_shutdown(self) -> None:
+        self._stop_looking()
+        self._stopped = True
+        await super().async_shutdown()
+
+    def _stop_looking(self) -> None:
+        if self._look_again is not None:
+            self._look_again.cancel()
+            self._look_again = None
+
+    @abstractmethod
+    async def async_command[T](
+        self, command: Callable[[], T], *, alone: bool = False, light: bool = False
+    ) -> T:
+        """Run a command and show its result, or raise a translated error.
+
+        The options are those of `CommandQueue.submit`.
+        """
+
+    def translated(
+        self, error: DriverError, kind: type[HomeAssistantError] = HomeAssistantError
+    ) -> HomeAssistantError:
+        """Return the error as Home Assistant shows it."""
+        if isinstance(error, RefusedError) and kind is HomeAssistantError:
+            kind = ServiceValidationError
+        return kind(
+            translation_domain=DOMAIN,
+            translation_key=error.reason,
+            translation_placeholders=self.location.words | error.details,
+        )

@@ -1,0 +1,146 @@
+"""Spares the recorder when the ambient light is noisy, or hovers at a boundary.
+
+Home Assistant writes a row for each state that changes. Here a change that the light
+causes shows at once while changes are rare. When they are not, it must last to show.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from math import inf
+from typing import Any
+
+from ..const import ZONE_KEY
+from ..driver import Name, Offer, Output
+
+#: Three views of one analogue reading.
+READINGS = ("als_adc", "als_voltage", "illuminance")
+#: Seconds. With the sensor's own delays, this is within a minute.
+LASTING = 50
+
+# As shares of the reading: what noise of ±5 % can span, and that in whole codes.
+_NOISE, _SMALL = 0.1, 0.2
+
+type Values = Mapping[str, Any]
+
+
+class _Allowance:
+    """So many at once, and one more every so often."""
+
+    def __init__(self, most: int, seconds: float) -> None:
+        self._most = most
+        self._seconds = seconds
+        self._left: float = most
+        self._counted = -inf
+
+    def take(self, now: float, *, or_forfeit: bool = False) -> bool:
+        earned = (now - self._counted) / self._seconds
+        self._left, self._counted = min(self._left + earned, self._most), now
+        granted = self._left >= 1
+        if granted or or_forfeit:
+            self._left = max(self._left - 1, 0)
+        return granted
+
+
+class _Pace:
+    """Some values that are shown together, or held back together."""
+
+    def __init__(
+        self, values: Values, burst: int, gap: Callable[[Values, Values], float]
+    ) -> None:
+        self._gap = gap
+        self.shown = self._seen = values
+        # Every change draws on one of these, so that constant change leaves nothing.
+        self._large = _Allowance(burst, LASTING)
+        self._small = _Allowance(3, LASTING)
+        # Slow noise looks like a row of lasting values. This many are shown of them.
+        self._drift = _Allowance(7, 360)
+        self._was_far = False
+        self._since = -inf
+
+    def due(self, now: float) -> float | None:
+        """Return when to look again at what is held back."""
+        if self.shown == self._seen:
+            return None
+        return end if (end := self._since + LASTING) > now else now + LASTING
+
+    def show(self, values: Values, now: float) -> None:
+        """Show the values, whatever has come before."""
+        self.shown = self._seen = values
+        self._was_far, self._since = False, now
+
+    def offer(self, values: Values, now: float) -> bool:
+        """Show the values if the budget allows, and return whether they are new."""
+        changed, self._seen = values != self._seen, values
+        gap = 0 if values == self.shown else self._gap(self.shown, values)
+        far = self._was_far or gap > _SMALL
+        allowance = self._large if far else self._small
+        rare = changed and allowance.take(now, or_forfeit=True)
+        if changed and gap <= _NOISE:
+            self._since = now
+        self._was_far = far and gap > 0
+        lasted = now >= self._since + LASTING
+        if gap and (rare or lasted) and (far or self._drift.take(now)):
+            self.show(values, now)
+            return True
+        return False
+
+
+def _share(shown: Values, values: Values) -> float:
+    """Return how far apart two readings are, as a share of the larger."""
+    pairs = [(shown[key], value) for key, value in values.items()]
+    if any(None in pair for pair in pairs):
+        return inf
+    return max(float(1 - min(pair) / max(pair)) for pair in pairs if max(pair))
+
+
+class Budget:
+    """Decides what the entities of a chip with zones show."""
+
+    def __init__(self, offers: Iterable[Offer | Output], values: Values) -> None:
+        """Start by showing all that there is."""
+        self._lights = [offer.key for offer in offers if isinstance(offer, Output)]
+        self._last = values
+        readings, zoned, self._rest = self._split(values)
+        self._readings = _Pace(readings, 12, _share)
+        self._zoned = _Pace(zoned, 20, lambda _shown, _values: inf)
+
+    def due(self, now: float) -> float | None:
+        """Return when to call `shown` again, even if nothing changes."""
+        times = (self._readings.due(now), self._zoned.due(now))
+        return min((time for time in times if time is not None), default=None)
+
+    def shown(self, values: Values, now: float, *, everything: bool = False) -> Values:
+        """Return the values, with those that are held back as they were."""
+        readings, zoned, rest = self._split(values)
+        zone = self._zoned.shown[ZONE_KEY]
+        # Only a command, a reset or a fault changes anything else.
+        if everything or rest != self._rest or self._switched(values):
+            self._zoned.show(zoned, now)
+        else:
+            self._zoned.offer(zoned, now)
+        # A new zone comes with the reading that explains it.
+        if everything or zone != self._zoned.shown[ZONE_KEY]:
+            self._readings.show(readings, now)
+        else:
+            self._readings.offer(readings, now)
+        self._last, self._rest = values, rest
+        return {**values, **self._readings.shown, **self._zoned.shown}
+
+    def _split(self, values: Values) -> tuple[Values, Values, Values]:
+        """Return the readings, what follows the zone, and the rest."""
+        rest = dict(values)
+        readings = {key: rest.pop(key) for key in READINGS if key in rest}
+        zoned = {ZONE_KEY: rest.pop(ZONE_KEY)}
+        for light in self._lights:
+            if values.get(Name("auto_brightness", light).key):
+                zoned[light] = state = values[light]
+                rest[light] = state._replace(on=True, brightness=1)
+                if (current := Name("current", light).key) in rest:
+                    zoned[current] = rest.pop(current)
+        return readings, zoned, rest
+
+    def _switched(self, values: Values) -> bool:
+        """Return whether a light went on or off, other than with a change of zone."""
+        last = self._last
+        return values[ZONE_KEY] == last[ZONE_KEY] and any(
+            values[light].on != last[light].on for light in self._lights
+        )

@@ -1,0 +1,1 @@
+"""Other integrations' entities that a chip follows."""

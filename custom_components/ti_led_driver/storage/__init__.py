@@ -1,0 +1,1 @@
+"""Saved choices, format versions and repair issues."""

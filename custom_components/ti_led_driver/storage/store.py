@@ -1,0 +1,100 @@
+"""A chip's settings and light states, in Home Assistant's storage."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, cast, override
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError, UnsupportedStorageVersionError
+from homeassistant.helpers.storage import Store
+from homeassistant.util.json import load_json
+
+from ..const import DOMAIN
+from ..driver import Chip, DamagedStateError
+from .issues import clear_storage, report_storage
+
+VERSION, MINOR_VERSION = 1, 2
+SAVE_DELAY = 10
+# A saved setting wins over the chip's at the next start, so it must not be stale.
+SETTINGS_DELAY = 1
+_ABSENT: Any = object()
+
+
+class StateStore(Store[Mapping[str, Any]]):
+    """Writes at most once per delay, and never over a file that it could not use."""
+
+    def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        """Name the file after the entry."""
+        key = f"{DOMAIN}.{entry.entry_id}"
+        super().__init__(
+            hass, VERSION, key, minor_version=MINOR_VERSION, atomic_writes=True
+        )
+        self._entry = entry
+        self._check: Callable[[object], object]
+        self._latest: Mapping[str, Any] = {}
+        self._delay: float | None = None  # of the write that is waiting
+
+    async def async_load_for(self, chip: Chip) -> Mapping[str, Any] | None:
+        """Return the saved state if it is whole, else report it and return None."""
+        self._check = chip.check_saved
+        try:
+            # Store would move unparsable JSON away and start a new file in its place,
+            # and would take a file with nothing in it for no file.
+            found = await self.hass.async_add_executor_job(
+                load_json, self.path, _ABSENT
+            )
+            saved = await self.async_load()
+            if saved is not None or found is not _ABSENT:
+                chip.check_saved(saved)
+        except UnsupportedStorageVersionError:
+            reason = "storage_newer"
+        except (
+            HomeAssistantError,
+            DamagedStateError,
+            LookupError,
+            TypeError,
+            ValueError,
+        ):
+            reason = "storage_damaged"
+        else:
+            self._latest = saved or {}
+            clear_storage(self.hass, self._entry)
+            return saved
+        self.make_read_only()
+        report_storage(self.hass, self._entry, reason, self.path)
+        return None
+
+    @callback
+    def async_keep(self, saved: Mapping[str, Any] | None) -> None:
+        """Write this state soon, if it is new."""
+        if saved is None or saved is self._latest:
+            return
+        before, self._latest = self._latest, saved
+        urgent = saved["settings"] != before.get("settings")
+        delay = SETTINGS_DELAY if urgent else SAVE_DELAY
+        # Asking again would put the write off, for ever under a steady stream.
+        if saved != before and (self._delay is None or delay < self._delay):
+            self._delay = delay
+            self.async_delay_save(self._take, delay)
+
+    async def async_flush(self) -> None:
+        """Write now what is waiting."""
+        if self._delay is not None:
+            await self.async_save(self._take())
+
+    def _take(self) -> Mapping[str, Any]:
+        self._delay = None
+        return self._latest
+
+    @override
+    async def _async_migrate_func(
+        self, old_major_version: int, old_minor_version: int, old_data: Any
+    ) -> Mapping[str, Any]:
+        # Store takes a newer minor version for its own, and would save it with less.
+        if (old_major_version, old_minor_version) > (VERSION, MINOR_VERSION):
+            raise UnsupportedStorageVersionError(self.key, old_major_version, VERSION)
+        if (old_major_version, old_minor_version) != (1, 1):
+            raise DamagedStateError("version")
+        # 1.2 only adds keys. Store saves what this returns, so it has to be whole.
+        self._check(old_data)
+        return cast("Mapping[str, Any]", old_data)

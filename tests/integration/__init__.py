@@ -1,1 +1,0 @@
-"""The Home Assistant layer: flows, storage, actions, automations and texts."""
