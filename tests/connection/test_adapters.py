@@ -10,6 +10,7 @@ import pytest
 
 from tests.checks import TEXTS
 from tests.fake_sysfs import SOC, Host
+from tests.forms import fill, values
 from tests.rig import DOMAIN
 from tests.wirings import filled, issue_text, issues
 
@@ -362,3 +363,85 @@ async def test_a_bus_of_the_mainboard_or_graphics_card_is_not_suggested(rig, hos
 
     host.cp2112(9, 1)
     assert await suggested() == rig.path(9)
+
+
+async def suggested_bus(rig, board=None):
+    form = await (rig.begin_reconfigure(board.entry) if board else rig.begin())
+    return values(form)["bus"]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("fef04500.i2c", "fef09500.i2c"), ("107d508200.i2c", "107d508280.i2c")],
+    ids=["pi4", "pi5"],
+)
+async def test_the_hdmi_buses_of_a_raspberry_pi_are_not_suggested(rig, host, names):
+    for bus, name in enumerate(names, 20):
+        host.plug(bus, f"platform/soc/{name}", name)
+    assert await suggested_bus(rig) == ""
+
+    host.plug(30, "platform/300000002.i2c", "300000002.i2c")
+    assert await suggested_bus(rig) == rig.path(30)
+
+
+async def test_the_bus_of_any_display_connector_is_not_suggested(rig, host):
+    host.plug(2, "platform/soc/3f805000.i2c", "bcm2835 (i2c@7e805000)")
+    (connector := rig.sysfs / "class/drm/card0-HDMI-A-1").mkdir(parents=True)
+    (connector / "ddc").symlink_to("../../../devices/platform/soc/3f805000.i2c/i2c-2")
+    assert await suggested_bus(rig) == ""
+
+
+async def test_reconfigure_suggests_no_bus_that_is_in_doubt(rig, host):
+    host.plug(1, "platform/a", "old"), host.plug(2, "platform/b", "old")
+    big, small = await two_boards(rig)
+    assert await suggested_bus(rig, big) == rig.path(1)
+    await switch_off(big, small)
+    first, second = host.unplug(1), host.unplug(2)
+    host.plug(2, "platform/a", "new", first), host.plug(1, "platform/b", "new", second)
+    await start(big, small)
+    assert reasons(rig) == ["unknown_adapter"] * 2
+
+    for board in (big, small):
+        form = await rig.begin_reconfigure(board.entry)
+        assert values(form)["bus"] == ""
+        form = await fill(rig.hass.config_entries.flow, form, chip="lm3632a")
+        assert (list(form["errors"]), values(form)["bus"]) == (["bus"], "")
+    assert not big.adapter.log + small.adapter.log
+
+
+@pytest.mark.parametrize("older", [False, True])
+async def test_reconfigure_of_a_stopped_entry_never_suggests_the_other_board(
+    rig, host, older
+):
+    host.tiny_usb(1, 1), host.tiny_usb(2, 2)
+    big, small = await two_boards(rig)
+    await switch_off(big, small)
+    if older:
+        forget_adapter(big)
+    first, second = host.unplug(1), host.unplug(2)
+    host.tiny_usb(2, 1, first), host.tiny_usb(1, 2, second)
+
+    assert await suggested_bus(rig, big) == ("" if older else rig.path(2))
+
+
+@pytest.mark.parametrize("running", [False, True])
+@pytest.mark.parametrize("port", ["same", "other"])
+async def test_an_adapter_with_a_new_name_and_number_can_be_chosen(
+    rig, host, port, running
+):
+    def plug(bus, parent, name, adapter=None):
+        host.plug(bus, parent, name, adapter)
+        if port == "other":
+            (rig.sysfs / "devices" / parent / "serial").write_text("A")
+
+    plug(1, "platform/same", "old")
+    board = await rig.add("lm3632a")
+    if not running:
+        await board.unload()
+    plug(5, f"platform/{port}", "new", host.unplug(1))
+    await (rig.poll() if running else board.load())
+    assert reasons(rig) == ["unknown_adapter"]
+
+    await (await repair(rig, board))("5")
+
+    assert (board.state("backlight"), reasons(rig)) == ("off", [])

@@ -42,6 +42,17 @@ async def async_locate(hass: HomeAssistant, entry: ConfigEntry) -> Location | No
     return None if bus is None else location._replace(bus=bus)
 
 
+async def async_certain_bus(hass: HomeAssistant, entry: ConfigEntry) -> str | None:
+    """Return the bus that an entry's chip is on now, or None if that is in doubt."""
+    if (location := await async_locate(hass, entry)) is None:
+        return None
+    try:
+        check_unclaimed(hass, entry, await async_identify(hass, location))
+    except UnknownAdapterError:
+        return None
+    return location.bus
+
+
 async def async_follow(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     """Move an entry to its adapter's new bus number. Return whether there is one."""
     stored = Location.of(entry.data)

@@ -21,6 +21,7 @@ from homeassistant.helpers.selector import (
 import probatio
 
 from ..connection.addresses import (
+    async_certain_bus,
     async_holder,
     async_identify,
     async_locate,
@@ -127,12 +128,18 @@ class PlaceSteps(ConfigFlow, ABC):
             schema[probatio.Optional(CONF_SETUP)] = SelectSelector(
                 SelectSelectorConfig(options=[QUICK, FULL], translation_key=CONF_SETUP)
             )
-        spare = await self.hass.async_add_executor_job(list, filter(is_spare, found))
         # Given no value, the frontend would preselect the first bus or the simulator.
-        bus = next(iter([*spare, *nodes]), "" if found else bus_path("1"))
+        if (entry := self._entry) is not None:
+            # The stored number may be another board's by now.
+            bus = await async_certain_bus(self.hass, entry) or ""
+        else:
+            spare = await self.hass.async_add_executor_job(
+                list, filter(is_spare, found)
+            )
+            bus = next(iter([*spare, *nodes]), "" if found else bus_path("1"))
         typed = self.add_suggested_values_to_schema(
             probatio.Schema(schema),
-            user_input or self._previous or {CONF_BUS: bus, CONF_SETUP: QUICK},
+            user_input or {CONF_SETUP: QUICK} | self._previous | {CONF_BUS: bus},
         )
         return self._show("user", typed, error, field)
 

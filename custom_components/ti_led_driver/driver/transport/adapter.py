@@ -28,7 +28,12 @@ _COUNTED_IN_FOLDER = re.compile(
     re.VERBOSE,
 )
 _COMPUTERS_OWN = re.compile(
-    r"^SMBus|gmbus|\bAUX\b|DDC|HDMI|NVIDIA|nvkm|AMDGPU|Radeon|i915", re.IGNORECASE
+    r"""
+      ^SMBus|gmbus|\bAUX\b|DDC|HDMI|NVIDIA|nvkm|AMDGPU|Radeon|i915
+    | ^fef0[49]500\.i2c$                    # the HDMI ports of a Raspberry Pi 4
+    | ^107d5082[08]0\.i2c$                  # and of a Raspberry Pi 5
+    """,
+    re.IGNORECASE | re.VERBOSE,
 )
 # Display controllers, and SMBus controllers.
 _COMPUTERS_OWN_PCI_CLASSES = ("0x03", "0x0c05")
@@ -43,6 +48,11 @@ class Adapter(NamedTuple):
     serial: str = ""
     #: If others share all of the above: its own bus number, then theirs.
     twins: tuple[int, ...] = ()
+
+    def resembles(self, other: Adapter) -> bool:
+        """Return whether the other may be this one, moved or renamed."""
+        same_serial = bool(self.serial) and self.serial == other.serial
+        return self.name == other.name or self.place == other.place or same_serial
 
 
 def read_adapters(sysfs: Path) -> dict[int, Adapter]:
@@ -65,10 +75,14 @@ def adapter_name(sysfs: Path, bus: str) -> str:
 
 
 def serves_the_computer(sysfs: Path, bus: str) -> bool:
-    """Return whether a bus is a mainboard's SMBus or a graphics card's."""
-    return bool(_COMPUTERS_OWN.search(adapter_name(sysfs, bus))) or any(
-        _text(folder / "class").startswith(_COMPUTERS_OWN_PCI_CLASSES)
-        for folder in _way_to(sysfs, bus)
+    """Return whether a bus is a mainboard's SMBus or belongs to a display output."""
+    # A display connector links to the bus on which it reads its monitor.
+    connectors = (sysfs / "class/drm").glob("*/ddc")
+    classes = (_text(folder / "class") for folder in _way_to(sysfs, bus))
+    return (
+        bool(_COMPUTERS_OWN.search(adapter_name(sysfs, bus)))
+        or any(link.resolve().name == bus for link in connectors)
+        or any(each.startswith(_COMPUTERS_OWN_PCI_CLASSES) for each in classes)
     )
 
 

@@ -175,8 +175,8 @@ class LinuxPort(Port):
         if opened:
             unknown = present.get(_kernel_name(self._path)) != adapter
         else:
-            # It is not simply unplugged if one of its kind is somewhere else.
-            alike = [each for each in present.values() if each.name == adapter.name]
+            # It is not simply unplugged if another bus may be it.
+            alike = list(filter(adapter.resembles, present.values()))
             unknown = bool(alike) and adapter not in alike
         if unknown:
             self.close()
