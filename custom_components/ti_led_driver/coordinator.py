@@ -42,9 +42,9 @@ from .driver import (
 )
 from .entities.base_coordinator import Source
 from .entities.simulation import Simulation
-from .inputs.enable_switch import EnablePin
+from .inputs.enable_switch import EnableSwitch
 from .inputs.light_sensor import LuxFeed
-from .inputs.reconnect import Watch
+from .inputs.reconnect import Reconnector
 from .storage.issues import report_bus
 from .storage.store import StateStore
 
@@ -76,7 +76,7 @@ class ChipCoordinator(Source):
         self._bus = bus
         self._commands = CommandQueue(bus, chip, self._show)
         self._store = StateStore(hass, entry)
-        self._enable: EnablePin | None = None
+        self._enable: EnableSwitch | None = None
         self._lux: LuxFeed | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._stepping = self._closed = False
@@ -85,7 +85,7 @@ class ChipCoordinator(Source):
     @classmethod
     async def async_start(cls, hass: HomeAssistant, entry: ConfigEntry) -> Self:
         """Adopt or restore the entry's chip."""
-        watch = Watch.of(hass, entry)
+        reconnector = Reconnector.of(hass, entry)
         await async_follow(hass, entry)
         location = stored = Location.of(entry.data)
         if stored.adapter is None:
@@ -107,7 +107,7 @@ class ChipCoordinator(Source):
                 translation_placeholders={"problem": str(error)},
             ) from error
         self = cls(hass, entry, bus, chip)
-        self.location, self._enable = location, watch.enable
+        self.location, self._enable = location, reconnector.enable
         if location.simulated:
             model = simulated_chip(hass, location)
             model.fit(chip.wiring)
@@ -214,7 +214,7 @@ class ChipCoordinator(Source):
             await self._bus.run(job, after=self._follow_up)
 
     def _report(self, reason: str | None, details: dict[str, str]) -> None:
-        if reason != self._trouble and not self._closed:
+        if (reason or self._trouble) and not self._closed:
             self._trouble = reason
             report_bus(
                 self.hass, self.config_entry, reason, self.location.words | details

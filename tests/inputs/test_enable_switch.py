@@ -11,6 +11,7 @@ from homeassistant.setup import async_setup_component
 import pytest
 
 from tests.checks import TEXTS
+from tests.connection.node.fake_node import FakeNode
 from tests.rig import CHIPS, FIRST_LIGHT
 from tests.wirings import filled, issue_text, issues
 
@@ -24,21 +25,27 @@ class Gpio:
         self.rig, self.chip = rig, chip
         self.entity_id = "switch.hwen"
         self.calls = 0
-        self.works = True
+        self.error = None
         self.delay = 0
         self.show("off")
 
     async def install(self):
         assert await async_setup_component(self.rig.hass, "switch", {})
         self.rig.hass.services.async_register("switch", "turn_on", self._turn_on)
+        self.rig.hass.services.async_register("switch", "turn_off", self._turn_off)
         return self
+
+    @callback
+    def _turn_off(self, call):
+        if call.data["entity_id"] == self.entity_id:
+            self.show("off")
 
     @callback
     def _turn_on(self, call):
         assert call.data["entity_id"] == self.entity_id
         self.calls += 1
-        if not self.works:
-            raise HomeAssistantError
+        if self.error:
+            raise self.error
         self.rig.hass.loop.call_later(self.delay, self.show, "on")
 
     def show(self, state):
@@ -47,9 +54,10 @@ class Gpio:
         self.rig.hass.states.async_set(self.entity_id, state)
 
 
-async def add_behind_gpio(rig):
-    gpio = await Gpio(rig, rig.plug("lm3532")).install()
-    board = await rig.add("lm3532", enable_entity="switch.hwen", max_current_bank_a=10)
+async def add_behind_gpio(rig, node=None):
+    host = node or rig
+    gpio = await Gpio(rig, host.plug("lm3532")).install()
+    board = await host.add("lm3532", enable_entity="switch.hwen", max_current_bank_a=10)
     await board.on("bank_a")
     gpio.calls = 0
     return board, gpio
@@ -133,10 +141,12 @@ async def test_the_first_read_waits_for_a_slow_switch_and_for_the_chip(rig):
     assert rig.adapter().log[0].time >= begun + 0.504
 
 
-@pytest.mark.parametrize("trouble", ["unavailable", "fails", "stays_off"])
+@pytest.mark.parametrize(
+    "trouble", ["unavailable", HomeAssistantError, OSError, "stays_off"]
+)
 async def test_a_switch_that_does_not_come_on_is_named_in_the_form(rig, trouble):
     gpio = await Gpio(rig, rig.plug("lm3532")).install()
-    gpio.works, gpio.delay = trouble != "fails", 3.5
+    gpio.error, gpio.delay = None if isinstance(trouble, str) else trouble, 3.5
     if trouble == "unavailable":
         gpio.show("unavailable")
     result = await rig.submit(
@@ -266,3 +276,174 @@ async def test_a_missing_switch_is_an_issue_until_it_is_cleared(rig, how):
 
     assert "enable_entity" not in board.entry.data
     assert not issues(rig.hass)
+
+
+def assert_waiting(rig, caplog, reason):
+    """The repair issue names the switch, and so does the log, once."""
+    (issue,) = issues(rig.hass)
+    assert issue.translation_key == reason
+    assert "switch.hwen" in issue_text(issue)
+    assert caplog.text.count("is waiting for its enable switch hwen (switch.hwen)") == 1
+
+
+def assert_lit(board):
+    assert board.state("bank_a") == "on"
+    assert board.milliamps("iled1") == pytest.approx(9.8)
+    assert not issues(board.rig.hass)
+
+
+@pytest.mark.parametrize("running", [True, False])
+async def test_a_switch_whose_state_is_unknown_is_turned_on(rig, running):
+    board, gpio = await add_behind_gpio(rig)
+    if not running:
+        await board.unload()
+    gpio.show("unavailable")
+    board.chip.set("power", False)
+    gpio.show("unknown")
+
+    await (rig.advance(0.02) if running else board.load())
+
+    assert_lit(board)
+
+
+async def test_the_form_turns_on_a_switch_whose_state_is_unknown(rig):
+    gpio = await Gpio(rig, rig.plug("lm3532")).install()
+    gpio.show("unknown")
+    await rig.add("lm3532", enable_entity="switch.hwen")
+    assert gpio.calls == 1
+
+
+async def test_an_unknown_switch_is_tried_again_only_while_the_chip_is_silent(rig):
+    board, gpio = await add_behind_gpio(rig)
+    gpio.error = OSError
+    gpio.show("unknown")
+    await rig.advance(60)
+    assert_lit(board)
+    assert gpio.calls == 1
+
+    board.chip.set("power", False)
+    gpio.error = None
+    await rig.advance(11)
+    assert_lit(board)
+
+
+@pytest.mark.parametrize("running", [True, False])
+@pytest.mark.parametrize("error", [HomeAssistantError, OSError, RuntimeError])
+async def test_a_failing_switch_is_reported_once_and_retried(
+    rig, caplog, error, running
+):
+    board, gpio = await add_behind_gpio(rig)
+    if not running:
+        await board.unload()
+    gpio.error = error
+    gpio.show("unavailable")
+    await rig.settle()
+    gpio.show("off")
+    if not running:
+        await board.load()
+    await rig.advance(600)
+
+    assert_waiting(rig, caplog, "enable_unavailable")
+    assert sum(record.levelname == "ERROR" for record in caplog.records) == running
+    gpio.error = None
+    await rig.advance(600)
+    assert_lit(board)
+
+
+@pytest.mark.parametrize("entry", ["running", "silent", "retrying"])
+async def test_a_switch_that_was_turned_off_is_reported_at_once(rig, caplog, entry):
+    board, gpio = await add_behind_gpio(rig)
+    if entry != "running":
+        del board.adapter.devices[0x38]
+    if entry == "retrying":
+        await rig.hass.config_entries.async_reload(board.entry.entry_id)
+    await rig.advance(200)
+
+    gpio.show("off")
+    for seconds in (0.02, 600):
+        await rig.advance(seconds)
+        assert_waiting(rig, caplog, "enable_off")
+
+    board.adapter.devices[0x38] = board.chip
+    gpio.show("on")
+    await rig.advance(0.02)
+    assert_lit(board)
+
+
+async def test_a_missing_switch_of_a_silent_chip_is_one_issue(rig):
+    board, gpio = await add_behind_gpio(rig)
+    board.chip.set("power", False)
+    rig.hass.states.async_remove(gpio.entity_id)
+    await rig.poll()
+    assert [i.translation_key for i in issues(rig.hass)] == ["missing_enable_entity"]
+
+
+@pytest.fixture(params=["chip", "switch"])
+async def on_node(request, rig):
+    """A lit board, its switch, and a node that has either of them."""
+    node = await FakeNode.create(rig, package=request.param == "chip")
+    if request.param == "switch":
+        er.async_get(rig.hass).async_get_or_create(
+            "switch",
+            "esphome",
+            "1",
+            config_entry=node.entry,
+            suggested_object_id="hwen",
+        )
+    board, gpio = await add_behind_gpio(rig, node if node.package else None)
+    await rig.advance(60)
+    return board, gpio, node
+
+
+async def turn_off(rig, entity_id):
+    await rig.hass.services.async_call(
+        "switch", "turn_off", {"entity_id": entity_id}, blocking=True
+    )
+    await rig.advance(0.02)
+
+
+@pytest.mark.parametrize("retrying", [False, True])
+@pytest.mark.parametrize("delay", [0, 3])
+@pytest.mark.parametrize("away", ["on", "unavailable"], ids=["deep_sleep", "offline"])
+async def test_a_pin_that_dropped_while_its_node_was_away_is_raised(
+    rig, on_node, away, delay, retrying
+):
+    board, gpio, node = on_node
+    node.disconnect()
+    gpio.show(away)
+    board.chip.set("power", False)
+    if retrying:
+        await rig.hass.config_entries.async_reload(board.entry.entry_id)
+    await rig.advance(100)
+
+    node.connect()
+    await turn_off(rig, "switch.another")
+    await rig.advance(delay)
+    gpio.show("off")
+    await rig.advance(0.1)
+
+    assert_lit(board)
+
+
+@pytest.mark.parametrize("by", ["action_at_once", "its_device_later"])
+async def test_a_switch_that_was_turned_off_stays_off_through_a_deep_sleep(
+    rig, caplog, on_node, by
+):
+    board, gpio, node = on_node
+    node.disconnect()
+    node.connect()
+    await rig.advance(1)
+    if by == "action_at_once":
+        await turn_off(rig, gpio.entity_id)
+    else:
+        await rig.advance(10)
+        gpio.show("off")
+        await rig.settle()
+
+    node.disconnect()
+    await rig.advance(100)
+    node.connect()
+    await rig.advance(100)
+
+    assert (board.milliamps("iled1"), gpio.calls) == (0, 0)
+    assert_waiting(rig, caplog, "enable_off")

@@ -246,6 +246,7 @@ def test_errors_and_issues():
     assert given == aborts | {"reconfigure_successful"}
     of_bus = {"no_bus", "no_permission", "address_owned", "node_renamed"}
     of_bus |= {"node_lacks_package", "node_deleted", "node_refuses_address"}
+    of_bus |= {"enable_off", "enable_unavailable"}
     of_bus |= {"missing_enable_entity", "missing_illuminance_entity"}
     fixable = {"storage_damaged", "storage_newer", "unknown_adapter"}
     assert set(TEXTS["issues"]) == of_bus | fixable
