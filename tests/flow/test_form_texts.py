@@ -30,7 +30,7 @@ def screens(chip, wiring):
         while draft.open:
             yield "config", (screen := layout(draft))
             draft.take({f.key: draft.start(f) for f in screen.fields}, review=False)
-    for topic in dict.fromkeys(topic_of(chip, field) for field in draft.fields):
+    for topic in dict.fromkeys(topic_of(field) for field in draft.fields):
         yield "options", layouts.topic(draft, topic)
 
 

@@ -11,7 +11,7 @@ from .chips import CHIPS
 from .controls.boards import KnownBoard
 from .controls.commands import Failure
 from .controls.offers import Command, Control, Flag, Name, Offer, Reading
-from .controls.wiring import UNUSED, Question, Wiring
+from .controls.wiring import UNUSED, About, Question, Wiring
 from .errors import (
     BusError,
     DamagedStateError,
@@ -53,6 +53,7 @@ __all__ = [
     "LONGEST_WAIT",
     "UNUSED",
     "YES_NO",
+    "About",
     "Adapter",
     "Ambient",
     "AnyOf",

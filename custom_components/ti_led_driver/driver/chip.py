@@ -12,7 +12,7 @@ from .ambient.zones import Ambient, Mapper
 from .controls.boards import KnownBoard
 from .controls.commands import Failure, decide
 from .controls.device import Device, Part
-from .controls.wiring import POWER_ON, Question, Wiring
+from .controls.wiring import Question, Wiring
 from .errors import BusError, LostTripError, UnstableChipError, WrongChipError
 from .lighting.dimmer import Dimmer
 from .lighting.output import Output
@@ -53,8 +53,10 @@ class Chip(Device, ABC):
     #: By how many percent a real sink may run above its setting.
     tolerance: ClassVar[int]
     register_map: ClassVar[RegisterMap]
-    #: What `recognises` reads, but for a rare doubt. It is read in one trip.
+    #: The registers that `recognises` reads. They are read in one trip.
     signature: ClassVar[Sequence[Register]]
+    #: Those that it reads, in a second trip, only if the signature leaves a doubt.
+    tie_breakers: ClassVar[Sequence[Register]] = ()
     boards: ClassVar[tuple[KnownBoard, ...]] = ()
 
     # What each chip says about itself
@@ -65,27 +67,35 @@ class Chip(Device, ABC):
         """Return whether a device looks like this chip. No read may clear a flag."""
 
     @classmethod
+    def matches(cls, read_many: Callable[[list[int]], list[int]]) -> bool:
+        """Read a device's signature, and return whether it is this chip's."""
+        found: dict[Register, int] = {}
+
+        def read(register: Register) -> int:
+            if register not in found:
+                group = cls.signature if register in cls.signature else cls.tie_breakers
+                values = read_many([each.address for each in group])
+                found.update(zip(group, values, strict=True))
+            return found[register]
+
+        return cls.recognises(read)
+
+    @classmethod
     def refuse_look_alikes(cls, read: Callable[[Register], int]) -> None:
         """Raise `RefusedError` for a device that this chip's writes would harm."""
 
-    @classmethod
-    def questions(cls, answers: Wiring, held: Bytes) -> Iterator[Question]:
+    @staticmethod
+    @abstractmethod
+    def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
         """Yield the wiring form, with defaults from what the chip holds.
 
         The caller adds each answer to `answers` before it takes the next question.
         Impossible wiring raises `RefusedError` at the end of its step.
         """
-        yield POWER_ON
-        yield from cls._questions(answers, held)
 
-    @classmethod
-    def review(cls, answers: Wiring) -> None:
+    @staticmethod
+    def review(answers: Wiring) -> None:
         """Raise `RefusedError` for new answers, whole or so far, that cannot work."""
-
-    @classmethod
-    @abstractmethod
-    def _questions(cls, answers: Wiring, held: Bytes) -> Iterator[Question]:
-        """Yield this chip's own questions."""
 
     @abstractmethod
     def _describe(self) -> None:
@@ -279,17 +289,8 @@ class Chip(Device, ABC):
         return result
 
     def _identify(self) -> None:
-        if self._check_signature:
-            values = self.link.read([r.address for r in self.signature])
-            found = dict(zip(self.signature, values, strict=True))
-
-            def read(register: Register) -> int:
-                if register in found:
-                    return found[register]
-                return self.link.read([register.address])[0]
-
-            if not self.recognises(read):
-                raise WrongChipError
+        if self._check_signature and not self.matches(self.link.read):
+            raise WrongChipError
 
     def _survey(self) -> None:
         for part in self.parts:

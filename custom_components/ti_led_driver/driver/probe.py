@@ -1,14 +1,20 @@
-"""A look at one named address, by reads alone."""
+"""Finds out what answers at one address, by reads alone."""
 
+from contextlib import suppress
+from functools import partial
+import logging
 from typing import NamedTuple
 
 from .chip import Chip
 from .chips import CHIPS
-from .errors import NoAnswerError
+from .errors import LostTripError, NoAnswerError
 from .registers.fields import Register
 from .transport.bus import Bus
 from .transport.link import Link
 from .transport.port import Clock, Port
+from .transport.steps import Read
+
+_LOGGER = logging.getLogger(__name__)
 
 
 class Finding(NamedTuple):
@@ -19,32 +25,65 @@ class Finding(NamedTuple):
     looks_like: str | None = None
 
 
-def identify(port: Port | Bus, address: int, chip: type[Chip]) -> Finding:
-    """Compare a device with a chip's signature, then with its neighbours' there."""
-    link = Link(port, address, Clock(), chip.model, chip.register_map.names)
-    seen: dict[int, int] = {}
+class _Device:
+    """An unknown device, which may lack registers. `Link` would retry each of those."""
 
-    def read(register: Register) -> int:
-        if register.address not in seen:
+    def __init__(self, port: Port | Bus, address: int) -> None:
+        self._port = port.port if isinstance(port, Bus) else port
+        self._address = address
+        self.seen: dict[int, int] = {}
+
+    def read(self, registers: list[int], *, retry: bool = False) -> list[int]:
+        """Return registers' values, reading in one trip those not yet seen."""
+        if unseen := [register for register in registers if register not in self.seen]:
             try:
-                (seen[register.address],) = link.read([register.address])
-            except NoAnswerError:
-                if not seen:
+                self._read(unseen)
+            except NoAnswerError, LostTripError:
+                if not retry:
                     raise
-                seen[register.address] = 0xFF  # it is there, but lacks this register
-        return seen[register.address]
+                return self.read(registers)
+        return [self.seen[register] for register in registers]
 
-    chip.refuse_look_alikes(read)
-    if chip.recognises(read):
-        return Finding(matches=True)
-    others = (c for c in CHIPS.values() if c is not chip and address in c.addresses)
-    return Finding(False, next((c.model for c in others if c.recognises(read)), None))
+    def _read(self, registers: list[int]) -> None:
+        outcome = self._port.run(self._address, [Read(each) for each in registers])
+        for register, value in zip(registers, outcome.values, strict=False):
+            _LOGGER.debug(
+                "0x%02X: read 0x%02X = 0x%02X", self._address, register, value
+            )
+            self.seen[register] = value
+        if outcome.error is not None:
+            raise outcome.error
+
+
+def identify(port: Port | Bus, address: int, chip: type[Chip]) -> Finding:
+    """Compare a device with a chip, then with the others that can have its address.
+
+    A device that does not answer for a register of a chip's signature is not that chip.
+    If even the first read fails, this raises `NoAnswerError`.
+    """
+    device = _Device(port, address)
+    try:
+        if chip.matches(partial(device.read, retry=True)):
+            return Finding(matches=True)
+        chip.refuse_look_alikes(lambda register: device.seen[register.address])
+    except NoAnswerError:
+        if not device.seen:
+            raise
+    for other in CHIPS.values():
+        with suppress(NoAnswerError):
+            if (
+                other is not chip
+                and address in other.addresses
+                and other.matches(device.read)
+            ):
+                return Finding(matches=False, looks_like=other.model)
+    return Finding(matches=False)
 
 
 def read_settings(
     port: Port | Bus, address: int, chip: type[Chip]
 ) -> dict[Register, int]:
-    """Read what the wiring form starts from, without clearing any flag."""
+    """Read the registers that give the form its defaults, without clearing any flag."""
     link = Link(port, address, Clock(), chip.model, chip.register_map.names)
     held = chip.register_map.power_on
     safe = [r for r in held if r.writable and not r.cleared_by_read]

@@ -76,7 +76,7 @@ class ConfigureFlow(OptionsFlow):
         first = [LIMITS, NAMES, LIGHT_SENSOR]
         if (running := self._running) and running.chip.ambient is not None:
             first.append(AUTO_BRIGHTNESS)
-        topics = dict.fromkeys([*first, *(topic_of(self._chip, f) for f in fields)])
+        topics = dict.fromkeys([*first, *map(topic_of, fields)])
         return self.async_show_menu(step_id="init", menu_options=list(topics))
 
     async_step_limits = _topic_step(LIMITS)
@@ -195,7 +195,7 @@ class ConfigureFlow(OptionsFlow):
         return False
 
     async def _async_go_on(self, draft: Draft) -> ConfigFlowResult:
-        left = [topic_of(draft.chip, f) for f in draft.open if isinstance(f, Question)]
+        left = [topic_of(f) for f in draft.open if isinstance(f, Question)]
         left += [LIMITS] * self._limits_in_doubt
         if left:
             # Limits come last: the other answers decide which ones there are.

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from ..driver import Question
+from ..driver import About, Question
 from .draft import Draft, Field
 from .extras import SENSOR, WIRING, Extra
 from .screen import Screen, selector_for
-from .topics import COLORS, MORE, NAMES, OUTPUTS, roles, topic_of
+from .topics import MORE, NAMES, OUTPUTS, topic_of
 
 QUICK_BOARD, QUICK_LIMITS = "quick_board", "quick_limits"
 MOST_IN_SIGHT = 8
@@ -29,33 +29,32 @@ def full(draft: Draft, *, plain: bool = False, keeps_names: bool = False) -> Scr
 
 def quick(draft: Draft) -> Screen:
     """Return the screen for what is on the board, or the one for all that follows."""
-    chip = draft.chip
-    role = roles(chip)
-
-    def on_board(field: Field) -> str | None:
-        if _harmful(field) or field.key in (*role.parts, SENSOR.key):
-            return None
-        if field.key in role.outputs:
-            return OUTPUTS
-        return COLORS if field.step == COLORS else MORE
-
     if draft.answers:
         return _screen(
             QUICK_LIMITS,
             draft.open,
-            lambda field: None if _harmful(field) else topic_of(chip, field),
+            lambda field: None if _harmful(field) else topic_of(field),
             NAMES,
         )
     # The colours decide which limits there are, so they cannot wait for that screen.
     # Their defaults depend on this one, so they start empty.
-    colors = [Extra(q.step, q.key, selector_for(q)) for q in role.colors]
     fields = [field for field in draft.open if field.step == WIRING]
-    return _screen(QUICK_BOARD, [*fields, *colors], on_board, OUTPUTS)
+    follow_ups = [q for f in fields if isinstance(f, Question) for q in f.follow_ups]
+    fields += [Extra(q.step, q.key, selector_for(q)) for q in follow_ups]
+    return _screen(QUICK_BOARD, fields, _board_section, OUTPUTS)
+
+
+def _board_section(field: Field) -> str | None:
+    if isinstance(field, Extra):
+        return None if field is SENSOR else field.step
+    if field.harmful or field.about is About.PART:
+        return None
+    return OUTPUTS if field.about is About.LEDS else MORE
 
 
 def topic(draft: Draft, name: str) -> Screen:
     """Return a form of Configure."""
-    fields = [field for field in draft.fields if topic_of(draft.chip, field) == name]
+    fields = [field for field in draft.fields if topic_of(field) == name]
     # The choice of sensor comes before the questions that depend on it.
     fields.sort(key=lambda field: field.step != WIRING)
     return _screen(name, fields, lambda f: MORE if f.key.startswith(_DETAILS) else None)

@@ -176,9 +176,10 @@ class PlaceSteps(ConfigFlow, ABC):
                     self._finding = await bus.run(
                         partial(identify, bus, self._location.address, chip)
                     )
-                if not self._finding.matches:
-                    return await self.async_step_mismatch()
-                return await self._async_begin_wiring()
+                    if not self._finding.matches:
+                        return await self.async_step_mismatch()
+                    # With the bus still open, a node need not be greeted again.
+                    return await self._async_begin_wiring()
             except DriverError as caught:
                 error = caught
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import Enum, auto
 from typing import Any
 
 from ..errors import RefusedError
@@ -20,6 +21,18 @@ UNUSED = "unused"
 USUAL_MILLIAMPS = 20
 
 
+class About(Enum):
+    """What a question decides. Forms group their fields by it."""
+
+    #: Which LEDs there are, and which light each belongs to.
+    LEDS = auto()
+    #: Whether a part is fitted that has questions of its own.
+    PART = auto()
+    #: The highest current, voltage or time that the board takes.
+    LIMIT = auto()
+    OTHER = auto()
+
+
 @dataclass(frozen=True, slots=True)
 class Question:
     """One fact about the board."""
@@ -28,10 +41,13 @@ class Question:
     key: str
     domain: Domain
     default: object
-    #: Where the answer goes as it is, if anywhere.
+    #: The register field that takes the answer directly, if there is one.
     field: Bits | None = None
     #: Whether a wrong answer can damage the board.
     harmful: bool = False
+    about: About = About.OTHER
+    #: Questions that a yes leads to and that may share its form, with every option.
+    follow_ups: tuple[Question, ...] = ()
 
     def check(self, answer: object) -> object:
         """Return the answer as the chip can take it, or refuse it."""
@@ -52,28 +68,42 @@ def ask(
     fallback: object = None,
     *,
     harmful: bool = False,
+    about: About = About.OTHER,
 ) -> Question:
     """Ask for a field's value, starting from what the chip holds."""
     found = field.get(held)
     default = fallback if found is None else found
-    return Question(step, key, field.codec.domain, default, field, harmful)
+    return Question(step, key, field.codec.domain, default, field, harmful, about)
 
 
 def vouched(found: float, usual: float, *, in_use: bool) -> float:
-    """Return a limit to start from. Only an output that runs vouches for a high one."""
+    """Return a default limit: above the usual one only if the output runs there now."""
     return found if in_use else min(found, usual)
 
 
-def ask_fitted(key: str, *, default: bool) -> Question:
+def ask_fitted(key: str, *, default: bool, about: About = About.PART) -> Question:
     """Ask whether a part is on the board."""
-    return Question(WIRING, key, YES_NO, default)
+    return Question(WIRING, key, YES_NO, default, about=about)
 
 
 def ask_choice(
-    step: str, key: str, options: Iterable[str], default: str, *, harmful: bool = False
+    step: str,
+    key: str,
+    options: Iterable[str],
+    default: str,
+    *,
+    harmful: bool = False,
+    about: About = About.OTHER,
 ) -> Question:
     """Ask for one of some names."""
-    return Question(step, key, OneOf(tuple(options)), default, harmful=harmful)
+    return Question(
+        step, key, OneOf(tuple(options)), default, harmful=harmful, about=about
+    )
+
+
+def ask_maximum(step: str, key: str, span: Span, default: float) -> Question:
+    """Ask for the most that the board takes of a current, a voltage or a time."""
+    return Question(step, key, span, default, harmful=True, about=About.LIMIT)
 
 
 def ask_limit(
@@ -81,9 +111,7 @@ def ask_limit(
 ) -> Question:
     """Ask for a light's current limit, per sink."""
     span = Span(low, high, 0.1, "mA")
-    return Question(
-        step, f"max_current_{light}", span, span.clamp(default), harmful=True
-    )
+    return ask_maximum(step, f"max_current_{light}", span, span.clamp(default))
 
 
 POWER_ON = ask_choice(WIRING, "power_on", ("restore", "off"), "restore")

@@ -1,17 +1,16 @@
 """LM3528: two strings, or one and an OLED supply, and two general-purpose pins."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from typing import override
 
 from ...ambient.auto import AutoDimmer
 from ...chip import Chip
-from ...controls.wiring import Question, Wiring
 from ...errors import NoAnswerError
 from ...lighting.channel import Channel
 from ...lighting.curves import highest_code, most_of_128, share_of_128
 from ...lighting.ramp_engine import RampEngine, Start
-from ...registers.fields import Bytes, Register, reads_ones
+from ...registers.fields import Register, reads_ones
 from . import registers as reg
 from .boards import BOARDS
 from .indicator import Indicator
@@ -35,7 +34,9 @@ class LM3528(Chip):
     tolerance = 10
     register_map = reg.MAP
     signature = tuple(reg.SIGNATURE | reg.NOT_LM3533)
+    tie_breakers = reg.UNMAPPED
     boards = BOARDS
+    questions = staticmethod(questions)
 
     @classmethod
     @override
@@ -48,11 +49,6 @@ class LM3528(Chip):
         with suppress(NoAnswerError):
             return len({read(register) for register in reg.UNMAPPED}) == 1
         return True
-
-    @classmethod
-    @override
-    def _questions(cls, answers: Wiring, held: Bytes) -> Iterator[Question]:
-        return questions(answers, held)
 
     @override
     def _describe(self) -> None:

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from ...controls.wiring import (
+    POWER_ON,
     UNUSED,
     WIRING,
+    About,
     Question,
     Wiring,
     ask_choice,
@@ -58,7 +60,8 @@ def pin_use(held: Bytes) -> str:
 
 
 def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
-    """Yield the form."""
+    """Yield the chip's questions, as `Chip.questions` describes."""
+    yield POWER_ON
     mode = (
         OLED_SUPPLY if OLED.value(held) else UNISON if UNI.value(held) else TWO_LIGHTS
     )
@@ -69,12 +72,12 @@ def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
         mode,
         harmful=True,
     )
-    yield ask_fitted("main_fitted", default=True)
+    yield ask_fitted("main_fitted", default=True, about=About.LEDS)
     yield _RSET
     gpio = OUTPUT if GPIO_IS_OUTPUT.value(held) else UNUSED
     yield ask_choice(WIRING, "gpio", (UNUSED, INPUT, OUTPUT), gpio)
     uses = (HARDWARE_ENABLE, INPUT, OUTPUT, INDICATOR)
-    yield ask_choice(WIRING, "hwen_pin", uses, pin_use(held))
+    yield ask_choice(WIRING, "hwen_pin", uses, pin_use(held), about=About.LEDS)
     if not answers["main_fitted"] and answers["mode"] in (UNISON, MAIN_ONLY):
         raise RefusedError("mode_needs_main")
 

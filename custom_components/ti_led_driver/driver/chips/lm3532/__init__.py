@@ -1,6 +1,6 @@
 """LM3532: three strings on three banks, with two light-sensor inputs."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import override
 
@@ -11,11 +11,11 @@ from ...ambient.zones import ZONES
 from ...chip import Chip
 from ...controls.offers import Name
 from ...controls.settings import Setting
-from ...controls.wiring import UNUSED, Question, Wiring
+from ...controls.wiring import UNUSED
 from ...lighting.channel import Channel
 from ...lighting.curves import add_curve
 from ...lighting.ramp_engine import RampEngine, Start
-from ...registers.fields import Bytes, Register, reads_ones
+from ...registers.fields import Register, reads_ones
 from ..banks import Banks
 from . import registers as reg
 from .boards import BOARDS
@@ -44,6 +44,7 @@ class LM3532(Chip):
     register_map = reg.MAP
     signature = tuple(reg.SIGNATURE)
     boards = BOARDS
+    questions = staticmethod(questions)
 
     @classmethod
     @override
@@ -54,11 +55,6 @@ class LM3532(Chip):
             and any(read(register) & bits for register, bits in reg.NOT_LM3533.items())
             and in_order(read, SENSOR.rising)
         )
-
-    @classmethod
-    @override
-    def _questions(cls, answers: Wiring, held: Bytes) -> Iterator[Question]:
-        return questions(answers, held)
 
     @override
     def _describe(self) -> None:

@@ -6,9 +6,11 @@ from ...ambient.fields import ask_sensor
 from ...ambient.zones import ZONE_NAMES
 from ...controls.wiring import (
     LIGHT_SENSOR,
+    POWER_ON,
     PWM,
     UNUSED,
     WIRING,
+    About,
     Question,
     Wiring,
     ask,
@@ -47,9 +49,16 @@ def sensor_load(wiring: Wiring) -> float:
 
 
 def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
-    """Yield the form."""
+    """Yield the chip's questions, as `Chip.questions` describes."""
+    yield POWER_ON
     for sink in SINKS:
-        yield ask_choice(WIRING, sink, (*BANK_KEYS, UNUSED), ROUTE[sink].value(held))
+        yield ask_choice(
+            WIRING,
+            sink,
+            (*BANK_KEYS, UNUSED),
+            ROUTE[sink].value(held),
+            about=About.LEDS,
+        )
     for sink in SINKS:
         yield Question(WIRING, f"feedback_{sink}", YES_NO, FEEDBACK[sink].value(held))
     sensing = SENSOR.enable.value(held)

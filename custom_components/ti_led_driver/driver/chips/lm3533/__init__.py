@@ -1,6 +1,6 @@
 """LM3533: two backlight strings and five indicator LEDs on six banks."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import override
 
@@ -11,12 +11,12 @@ from ...ambient.zones import ZONE_NAMES, Mapper
 from ...chip import Chip
 from ...controls.offers import Command, Control, Name
 from ...controls.settings import Setting
-from ...controls.wiring import UNUSED, Question, Wiring
+from ...controls.wiring import UNUSED
 from ...lighting.channel import Channel
 from ...lighting.curves import EXPONENTIAL, LINEAR, add_curve
 from ...lighting.ramp_engine import RampEngine, Start
 from ...registers.codecs import Bit, Table
-from ...registers.fields import Bytes, Register, join
+from ...registers.fields import Register, join
 from ..banks import Banks
 from . import registers as reg
 from .boards import BOARDS
@@ -36,6 +36,8 @@ class LM3533(Chip):
     register_map = reg.MAP
     signature = tuple(reg.SIGNATURE)
     boards = BOARDS
+    questions = staticmethod(questions)
+    review = staticmethod(review)
 
     @classmethod
     @override
@@ -47,16 +49,6 @@ class LM3533(Chip):
         )
         # So is a device of all zeros. The first two addresses are an LM3535's as well.
         return plausible and any(read(f.register) for f in reg.SENSOR.rising[2:])
-
-    @classmethod
-    @override
-    def review(cls, answers: Wiring) -> None:
-        review(answers)
-
-    @classmethod
-    @override
-    def _questions(cls, answers: Wiring, held: Bytes) -> Iterator[Question]:
-        return questions(answers, held)
 
     @override
     def _describe(self) -> None:

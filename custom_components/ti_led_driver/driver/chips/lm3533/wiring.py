@@ -1,14 +1,16 @@
 """The LM3533's wiring form."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from ...ambient.fields import ask_sensor
 from ...controls.wiring import (
     LIGHT_SENSOR,
+    POWER_ON,
     PWM,
     UNUSED,
     WIRING,
+    About,
     Question,
     Wiring,
     ask,
@@ -47,7 +49,8 @@ def banks_by_light(wiring: Wiring) -> dict[str, list[FullBank]]:
 
 
 def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
-    """Yield the form."""
+    """Yield the chip's questions, as `Chip.questions` describes."""
+    yield POWER_ON
     yield from _sinks(answers, held)
     yield ask(SUPPLIES, "ovp", reg.OVP, held, harmful=True)
     yield ask(SUPPLIES, "boost_frequency", reg.FREQUENCY, held)
@@ -78,8 +81,15 @@ def review(answers: Wiring) -> None:
 def _sinks(answers: Wiring, held: Bytes) -> Iterator[Question]:
     for sink in SINKS:
         banks = HIGH_BANKS if sink in HIGH_SINKS else LOW_BANKS
-        yield ask_choice(WIRING, sink, (*banks, UNUSED), reg.ROUTE[sink].value(held))
-    yield ask_fitted("rgb_light", default=False)
+        yield ask_choice(
+            WIRING,
+            sink,
+            (*banks, UNUSED),
+            reg.ROUTE[sink].value(held),
+            about=About.LEDS,
+        )
+    rgb = ask_fitted("rgb_light", default=False)
+    yield replace(rgb, follow_ups=_ask_colors(LOW_BANKS))
     yield ask_fitted("light_sensor", default=reg.SENSOR.enable.value(held))
     yield ask_fitted(
         "pwm_input", default=any(b.pwm.value(held) for b in BANKS.values())
@@ -95,10 +105,14 @@ def _sinks(answers: Wiring, held: Bytes) -> Iterator[Question]:
         return
     if len(low_banks) < len(_COLORS):
         raise RefusedError("rgb_needs_three_banks")
-    for color, bank in zip(_COLORS, low_banks, strict=False):
-        yield ask_choice(COLORS, color, low_banks, bank)
+    yield from _ask_colors(low_banks)
     if len({answers[color] for color in _COLORS}) < len(_COLORS):
         raise RefusedError("rgb_needs_three_banks")
+
+
+def _ask_colors(banks: Collection[str]) -> tuple[Question, ...]:
+    pairs = zip(_COLORS, banks, strict=False)
+    return tuple(ask_choice(COLORS, color, banks, bank) for color, bank in pairs)
 
 
 def _sensor(answers: Wiring, held: Bytes) -> Iterator[Question]:

@@ -1,6 +1,6 @@
 """LM3535: eight LEDs in three banks on a charge pump, with a light-sensor input."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
 from typing import override
 
@@ -8,7 +8,6 @@ from ...ambient.auto import AutoDimmer
 from ...ambient.fields import in_order
 from ...ambient.sensor import ChipSensor
 from ...chip import Chip
-from ...controls.wiring import Question, Wiring
 from ...lighting.channel import Channel
 from ...lighting.curves import highest_code
 from ...lighting.ramp_engine import RampEngine, Start
@@ -50,6 +49,7 @@ class LM3535(Chip):
     register_map = reg.MAP
     signature = tuple(reg.SIGNATURE)
     boards = BOARDS
+    questions = staticmethod(questions)
 
     @classmethod
     @override
@@ -62,11 +62,6 @@ class LM3535(Chip):
             and has(reg.ONES)
             and (has(reg.UNUSED_ONES) or in_order(read, reg.BOUNDARIES))
         )
-
-    @classmethod
-    @override
-    def _questions(cls, answers: Wiring, held: Bytes) -> Iterator[Question]:
-        return questions(answers, held)
 
     @override
     def _describe(self) -> None:

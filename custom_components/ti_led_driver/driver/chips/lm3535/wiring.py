@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from ...ambient.fields import ask_sensor
 from ...controls.wiring import (
+    POWER_ON,
     UNUSED,
     WIRING,
+    About,
     Question,
     Wiring,
     ask,
@@ -15,6 +17,7 @@ from ...controls.wiring import (
 )
 from ...errors import RefusedError
 from ...lighting.curves import usual_limit
+from ...registers.domains import YES_NO
 from ...registers.fields import Bytes
 from .registers import (
     AUTO_A,
@@ -54,25 +57,27 @@ def sinks_by_bank(wiring: Wiring) -> dict[str, list[str]]:
 
 
 def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
-    """Yield the form."""
+    """Yield the chip's questions, as `Chip.questions` describes."""
 
     def fitted(sink: str) -> bool:
         lit = lit_sinks(bank_of(sink, held), held)
         return not lit or sink in lit
 
+    yield POWER_ON
     for sink in SINKS[:4]:
-        yield ask_fitted(sink, default=fitted(sink))
+        yield ask_fitted(sink, default=fitted(sink), about=About.LEDS)
     for sink in ROUTE:
         bank = bank_of(sink, held) if fitted(sink) else UNUSED
-        yield ask_choice(WIRING, sink, (A, B, UNUSED), bank)
+        yield ask_choice(WIRING, sink, (A, B, UNUSED), bank, about=About.LEDS)
     sensing = SENSOR.enable.value(held)
     use = "led" if fitted("d1b") else UNUSED
     use = "interrupt" if sensing and INTERRUPT.value(held) else use
-    yield ask_choice(WIRING, "d1b", ("led", "interrupt", UNUSED), use)
-    yield ask_fitted("d1c", default=True)
+    yield ask_choice(WIRING, "d1b", ("led", "interrupt", UNUSED), use, about=About.LEDS)
+    yield ask_fitted("d1c", default=True, about=About.LEDS)
     yield ask_fitted("light_sensor", default=sensing)
     second = ENABLES["d1c"].value(held) or SECOND_RESISTOR.value(held) > 0
-    yield ask_fitted("als2_sensor", default=sensing and IS_2ALS.value(held) and second)
+    on_als2 = sensing and IS_2ALS.value(held) and second
+    yield Question(WIRING, "als2_sensor", YES_NO, on_als2)
     yield ask(WIRING, "pwm_mode", PWM_MODE, held)
     yield ask(WIRING, "gain_filter", GAIN_FILTER, held, fallback="long")
     if not (members := sinks_by_bank(answers)):

@@ -1,13 +1,12 @@
 """LM3632A: a backlight, two LCD bias rails and a flash LED."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import override
 
 from ...chip import Chip
-from ...controls.wiring import Question, Wiring
 from ...errors import RefusedError
 from ...lighting.ramp_engine import RampEngine, Start
-from ...registers.fields import Bytes, Register
+from ...registers.fields import Register
 from . import registers as reg
 from .backlight import Backlight
 from .bias import Bias
@@ -28,6 +27,8 @@ class LM3632A(Chip):
     register_map = reg.MAP
     signature = tuple(reg.SIGNATURE)
     boards = BOARDS
+    questions = staticmethod(questions)
+    review = staticmethod(review)
 
     @classmethod
     @override
@@ -39,16 +40,6 @@ class LM3632A(Chip):
     def refuse_look_alikes(cls, read: Callable[[Register], int]) -> None:
         if read(reg.REVISION.register) == _LM3627X:
             raise RefusedError("look_alike", model="LM36272, LM36273 or LM36274")
-
-    @classmethod
-    @override
-    def _questions(cls, answers: Wiring, held: Bytes) -> Iterator[Question]:
-        return questions(answers, held)
-
-    @classmethod
-    @override
-    def review(cls, answers: Wiring) -> None:
-        review(answers)
 
     @override
     def _describe(self) -> None:

@@ -7,14 +7,17 @@ from typing import override
 from ...controls.wiring import (
     FLASH,
     LCD_BIAS,
+    POWER_ON,
     PWM,
     WIRING,
+    About,
     Question,
     Wiring,
     ask,
     ask_choice,
     ask_fitted,
     ask_limit,
+    ask_maximum,
     vouched,
 )
 from ...errors import RefusedError
@@ -41,12 +44,13 @@ _RAIL_LIMITS = {"vpos": Span(4, 6, 0.05, "V"), "vneg": _EitherSign(4, 6, 0.05, "
 
 
 def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
-    """Yield the form."""
-    yield ask(WIRING, "strings", reg.STRINGS, held, fallback="two")
+    """Yield the chip's questions, as `Chip.questions` describes."""
+    yield POWER_ON
+    yield ask(WIRING, "strings", reg.STRINGS, held, fallback="two", about=About.LEDS)
     yield ask(WIRING, "ovp", reg.OVP, held, harmful=True)
     yield ask(WIRING, "ovp_action", reg.OVP_ACTION, held)
     yield ask(WIRING, "boost_frequency", reg.FREQUENCY, held)
-    yield ask(WIRING, "pwm_input", reg.PWM_EN, held)
+    yield ask(WIRING, "pwm_input", reg.PWM_EN, held, about=About.PART)
     yield ask_fitted("lcd_bias", default=any(f.value(held) for f in reg.POWERING))
     yield ask_fitted("flash_led", default=reg.FLASH_EN.value(held))
 
@@ -77,8 +81,7 @@ def _bias(held: Bytes) -> Iterator[Question]:
             abs(field.value(reg.MAP.power_on)),
             in_use=reg.RAILS[rail].value(held) or reg.EXT_EN.value(held),
         )
-        span = _RAIL_LIMITS[rail]
-        yield Question(LCD_BIAS, f"max_{rail}_voltage", span, volts, harmful=True)
+        yield ask_maximum(LCD_BIAS, f"max_{rail}_voltage", _RAIL_LIMITS[rail], volts)
     control = PINS if reg.EXT_EN.value(held) else SWITCHES
     if reg.WAKE_UP.value(held):
         enabled = tuple(rail for rail, field in reg.RAILS.items() if field.value(held))
@@ -95,12 +98,8 @@ def _flash(held: Bytes) -> Iterator[Question]:
     torch = max(reg.torch_code(held) * reg.TORCH_STEP, 100)
     yield ask_limit("torch", reg.TORCH_STEP, 15 * reg.TORCH_STEP, torch, FLASH)
     flash = max(ceil(torch / 100) * 100, 200)
-    yield Question(
-        FLASH, "max_flash_current", Span(100, 1500, 100, "mA"), flash, harmful=True
-    )
-    yield Question(
-        FLASH, "max_flash_timeout", Span(32, 1024, 32, "ms"), 128, harmful=True
-    )
+    yield ask_maximum(FLASH, "max_flash_current", Span(100, 1500, 100, "mA"), flash)
+    yield ask_maximum(FLASH, "max_flash_timeout", Span(32, 1024, 32, "ms"), 128)
     yield Question(FLASH, "strobe_pin", YES_NO, reg.STROBE_EN.value(held))
     yield ask(FLASH, "tx_pin", reg.TX_EN, held)
     yield ask(FLASH, "vin_monitor", reg.VIN_MONITOR, held)
