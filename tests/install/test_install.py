@@ -83,6 +83,14 @@ async def test_loads_and_dims_without_warnings(server, tmp_path):
     assert [line for line in mentions if UNTESTED not in line] == []
 
 
+def test_calls_to_a_node_fire_no_event(environment, tmp_path):
+    """It rests on a private interface. The fall-back works, but fills the recorder."""
+    from_wheel(environment, tmp_path / "config")
+    script = Path(__file__).with_name("unrecorded_call.py")
+    printed = run(environment / "bin/python", "-I", script, tmp_path, cwd=tmp_path)
+    assert printed == "[] {'reply': 'node got 00'}"
+
+
 async def dim_a_light(client):
     # Every chip is added, so that every platform has entities to warn about.
     await client.add_simulated_chip("lm3528", "0x36", hwen_pin="indicator")

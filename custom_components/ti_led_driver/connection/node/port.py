@@ -14,6 +14,7 @@ from ...driver import Clock, Outcome, Port, Read, Step, Write
 from .channel import SLOWEST, Channel, Route
 from .directory import ESPHOME, find_route, node_name
 from .errors import NodeSilentError
+from .unrecorded import async_call_unrecorded
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -39,12 +40,8 @@ class _ActionLine:
         try:
             # ESPHome's own time-out is 30 s.
             async with asyncio.timeout_at(until):
-                response = await self._hass.services.async_call(
-                    ESPHOME,
-                    action,
-                    {"request": request},
-                    blocking=True,
-                    return_response=True,
+                response = await async_call_unrecorded(
+                    self._hass, ESPHOME, action, {"request": request}
                 )
         except probatio.Invalid:  # some other action under this name
             return ""
