@@ -15,9 +15,8 @@ from .table import Table
 #: More than any chip has registers, since each poll verifies another.
 POLLS = 150
 
-# What release 0.1.0 took, chip by chip. A chip that is newer may take the row's most.
-# The LM3535 has one more to turn off and in short fades up: see its standby.py.
-_RELEASED = ("lm3528", "lm3532", "lm3533", "lm3535", "lm3632a")
+# The most that each chip may take. One that is not listed may take the row's most.
+_CHIPS = ("lm3528", "lm3532", "lm3533", "lm3535", "lm3632a")
 BUDGETS = {
     "Brightness change": (1, 1, 1, 1, 2),
     "Turn off": (1, 1, 1, 2, 2),
@@ -60,7 +59,7 @@ async def measure(home: Home) -> Table:
     for row, budgets in BUDGETS.items():
         cells = []
         for chip, found in counts.items():
-            most = dict(zip(_RELEASED, budgets, strict=True)).get(chip, max(budgets))
+            most = dict(zip(_CHIPS, budgets, strict=True)).get(chip, max(budgets))
             cells.append(table.judge(f"{found[row]} ({most})", met=found[row] <= most))
         table.add(row, *cells)
     return table

@@ -154,7 +154,7 @@ class Home:
 
 @asynccontextmanager
 async def open_home() -> AsyncIterator[Home]:
-    """Start the core, with no HTTP server and no recorder, and stop it afterwards."""
+    """Start the core, with no HTTP server, and stop it afterwards."""
     logging.basicConfig(level=logging.WARNING)
     # It warns of every custom integration.
     logging.getLogger(loader.__name__).setLevel(logging.ERROR)

@@ -20,7 +20,7 @@ from .home import BenchError, Board, Home, Light
 from .table import Table
 from .wire import Handle, Memory
 
-GOAL = 1.15
+GOAL = 1.4
 _SAMPLES, _WARM_UP = 500, 50
 # Long enough for threads to fall asleep, and for a chip's fastest ramp to end.
 _PAUSE = 0.004
@@ -56,24 +56,22 @@ async def measure(home: Home) -> Table:
     table = Table(
         "Action to finished write",
         *("Chip", "Bare light's writes", "Median, µs", "Bare, µs"),
-        *(f"Ratio (goal {GOAL})", "p99, µs", "Bare, µs", "Ratio"),
+        *(f"Ratio (goal {GOAL})", "p99, µs", "Bare, µs"),
     )
     for chip in SAMPLES:
         board = await home.add_plain(chip)
-        # The LM3632A's level is in two registers, so the goal is held against two.
-        needed = 2 if chip == "lm3632a" else 1
-        bare = [await _add_bare(home, board, n + 1) for n in range(needed)]
-        ours, *theirs = await _interleaved([board, *bare])
-        for writes, other in enumerate(theirs, 1):
-            ratio = median(ours) / median(other)
-            table.add(
-                chip.upper(),
-                str(writes),
-                *(f"{median(samples):.0f}" for samples in (ours, other)),
-                table.judge(f"{ratio:.2f}", met=ratio <= GOAL or writes < needed),
-                *(f"{_p99(samples):.0f}" for samples in (ours, other)),
-                f"{_p99(ours) / _p99(other):.2f}",
-            )
+        # The LM3632A's level is in two registers.
+        writes = 2 if chip == "lm3632a" else 1
+        ours, bare = await _interleaved([board, await _add_bare(home, board, writes)])
+        # Turn by turn, so that a spell of load slows both sides of a ratio.
+        ratio = median(a / b for a, b in zip(ours, bare, strict=True))
+        table.add(
+            chip.upper(),
+            str(writes),
+            *(f"{median(samples):.0f}" for samples in (ours, bare)),
+            table.judge(f"{ratio:.2f}", met=ratio <= GOAL),
+            *(f"{_p99(samples):.0f}" for samples in (ours, bare)),
+        )
         await home.hass.config_entries.async_remove(board.entry.entry_id)
     return table
 

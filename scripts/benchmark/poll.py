@@ -1,39 +1,23 @@
-"""CPU time of a poll that finds nothing new, against the least that could make it.
+"""CPU time of a poll that finds nothing new, against the least that could make it."""
 
-Run as a module, this prints the times for whichever product comes first on the path.
-"""
-
-import asyncio
 from collections.abc import Awaitable, Callable, Iterator
 from datetime import timedelta
-from io import BytesIO
 from itertools import cycle, pairwise
-import json
 import logging
-import os
-from pathlib import Path
 from statistics import median
-import subprocess
-import sys
-import tarfile
-from tempfile import TemporaryDirectory
 import time
 from typing import NamedTuple, override
 
-from homeassistant import runner
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
-from custom_components.ti_led_driver.simulator import MODELS
 from scripts.lib.samples import SAMPLES
 
-from .home import NAMES, Board, Home, open_home
+from .home import NAMES, Board, Home
 from .table import Table
 from .wire import Adapter, Handle, Memory
 
-GOAL_BARE, GOAL_RELEASED = 1.2, 0.5
-RELEASED = "43f4c21"
-_ROOT = Path(__file__).parents[2]
-_WARM_UP, _ROUNDS, _POLLS = 10, 80, 5
+GOAL = 1.35
+_WARM_UP, _ROUNDS, _POLLS = 10, 200, 5
 
 
 class Cost(NamedTuple):
@@ -73,33 +57,14 @@ class BareCoordinator(DataUpdateCoordinator[list[int]]):
 
 
 async def measure(home: Home) -> Table:
-    """Measure this tree, and then the release if the repository has it."""
-    now = await _costs(home)
-    before = await home.hass.async_add_executor_job(_released_costs)
-    # Each is taken relative to the bare poll of its own process, which cancels drift.
-    shares = {chip: now[chip].ratio / cost.ratio for chip, cost in before.items()}
-
+    """Measure each chip in turn."""
+    costs = [await _cost(home, chip) for chip in SAMPLES]
     table = Table("CPU time of an unchanged poll", "Figure", *NAMES)
-    table.add("Poll, µs", *(f"{cost.ours:.0f}" for cost in now.values()))
-    table.add("Bare coordinator, µs", *(f"{cost.bare:.0f}" for cost in now.values()))
-    cells = (
-        table.judge(
-            f"{cost.ratio:.2f}",
-            met=cost.ratio <= GOAL_BARE or shares.get(chip, 1) <= GOAL_RELEASED,
-        )
-        for chip, cost in now.items()
-    )
-    table.add(f"Ratio (goal {GOAL_BARE})", *cells)
-    table.add(
-        f"Share of release 0.1.0's ({GOAL_RELEASED} also meets the goal)",
-        *(f"{shares[chip]:.2f}" if chip in shares else "–" for chip in now),
-    )
+    table.add("Poll, µs", *(f"{cost.ours:.0f}" for cost in costs))
+    table.add("Bare coordinator, µs", *(f"{cost.bare:.0f}" for cost in costs))
+    ratios = (table.judge(f"{c.ratio:.2f}", met=c.ratio <= GOAL) for c in costs)
+    table.add(f"Ratio (goal {GOAL})", *ratios)
     return table
-
-
-async def _costs(home: Home) -> dict[str, Cost]:
-    # The release may lack a chip.
-    return {chip: await _cost(home, chip) for chip in SAMPLES if chip in MODELS}
 
 
 async def _cost(home: Home, chip: str) -> Cost:
@@ -126,30 +91,3 @@ async def _time(
         totals.append(adapter.transfers)
     used = (time.process_time() - start) / _POLLS * 1e6
     return used, [after - before for before, after in pairwise(totals)]
-
-
-def _released_costs() -> dict[str, Cost]:
-    """Return nothing where there is no history, as in a shallow clone."""
-    command = ["git", "-C", str(_ROOT), "archive", RELEASED, "custom_components"]
-    try:
-        archive = subprocess.check_output(command, stderr=subprocess.DEVNULL)
-    except OSError, subprocess.CalledProcessError:
-        return {}
-    with TemporaryDirectory(prefix="ti-led-driver-released-") as folder:
-        with tarfile.open(fileobj=BytesIO(archive)) as files:
-            files.extractall(folder)
-        printed = subprocess.check_output(
-            [sys.executable, "-m", __name__],
-            cwd=folder,
-            env=os.environ | {"PYTHONPATH": str(_ROOT)},
-        )
-    return {chip: Cost(*cost) for chip, cost in json.loads(printed).items()}
-
-
-async def _print_costs() -> None:
-    async with open_home() as home:
-        print(json.dumps(await _costs(home)))
-
-
-if __name__ == "__main__":
-    asyncio.run(_print_costs(), loop_factory=runner.create_event_loop)

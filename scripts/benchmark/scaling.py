@@ -5,6 +5,7 @@ import gc
 from itertools import cycle, islice
 import os
 from pathlib import Path
+from statistics import median
 import time
 import tracemalloc
 
@@ -17,7 +18,7 @@ from .wire import Memory
 FEW, MANY = 5, 50
 GOAL, MOST_KILOBYTES = 1.2, 1000
 _COLUMNS = ("Per chip", f"{FEW} chips", f"{MANY} chips", f"Ratio (goal {GOAL})")
-_WINDOW = 10
+_ROUNDS, _WINDOW = 3, 5
 # Home Assistant saves its registries ten seconds after a change.
 _SETTLE = 11
 
@@ -27,19 +28,35 @@ async def measure_cpu(home: Home) -> Table:
     await _warm_up(home)
     await asyncio.sleep(_SETTLE)
     base = await _cpu([])
-    boards: list[Board[Memory]] = []
-    idle, busy = [], []
-    for count in (FEW, MANY):
-        boards += await _add(home, count - len(boards))
-        await asyncio.sleep(_SETTLE)
-        idle.append((await _cpu([]) - base) / count)
-        busy.append((await _cpu(boards) - base) / count)
+    few, more = await _add(home, FEW), await _add(home, MANY - FEW)
+    # The two numbers take turns, so that a spell of load does not fall on one alone.
+    with_many, with_few = [], []
+    for _ in range(_ROUNDS):
+        with_many.append(await _cpu_per_chip(few + more, base))
+        for board in more:
+            await board.unload()
+        with_few.append(await _cpu_per_chip(few, base))
+        for board in more:
+            await board.load()
 
     table = Table("CPU time", *_COLUMNS)
-    for name, (few, many) in (("Polling", idle), ("With a command a second", busy)):
-        ratio = table.judge(f"{many / few:.2f}", met=many / few <= GOAL)
-        table.add(f"{name}, ms per s", f"{few:.2f}", f"{many:.2f}", ratio)
+    for name in with_few[0]:
+        small, large = ([turn[name] for turn in x] for x in (with_few, with_many))
+        ratio = median(b / a for a, b in zip(small, large, strict=True))
+        table.add(
+            f"{name}, ms per s",
+            *(f"{median(turns):.2f}" for turns in (small, large)),
+            table.judge(f"{ratio:.2f}", met=ratio <= GOAL),
+        )
     return table
+
+
+async def _cpu_per_chip(boards: list[Board[Memory]], base: float) -> dict[str, float]:
+    await asyncio.sleep(_SETTLE)
+    return {
+        "Polling": (await _cpu([]) - base) / len(boards),
+        "With a command a second": (await _cpu(boards) - base) / len(boards),
+    }
 
 
 async def measure_memory(home: Home) -> Table:

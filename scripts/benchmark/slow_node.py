@@ -14,7 +14,7 @@ from custom_components.ti_led_driver.driver import Clock
 from .home import Home
 
 # By name, because tests have no types to check.
-Firmware = import_module("tests.node.firmware").Firmware
+Firmware = import_module("tests.connection.node.firmware").Firmware
 
 
 class SlowNode:
