@@ -21,6 +21,7 @@ i2c:
   id: panel_bus
   sda: GPIO21
   scl: GPIO22
+  # At ESPHome's default of 50 kHz, reading a whole chip can block the node too long.
   frequency: 100kHz
   # A scan touches every address on the bus.
   scan: false
@@ -28,6 +29,7 @@ i2c:
 # Choose this as the chip's enable switch. Leave it out if HWEN is tied high.
 switch:
   - platform: gpio
+    id: backlight_enable
     name: Backlight enable
     pin: GPIO23
     restore_mode: RESTORE_DEFAULT_OFF

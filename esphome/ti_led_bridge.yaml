@@ -2,16 +2,22 @@
 # Add this to the node's YAML; example-esp32.yaml is a whole one.
 #
 #   packages:
-#     ti_led_bridge: !include ti_led_bridge.yaml
+#     ti_led_bridge: {url: "https://example.com/ti-led-driver", file: esphome/ti_led_bridge.yaml}
 #   substitutions:
 #     ti_led_bus: panel_bus      # the id of the bus under `i2c:`
 #     ti_led_addresses: [0x38]   # the only addresses that are served
 #
-# Give that bus `scan: false`. The project's docs/esphome.md has the wire format.
+# Give that bus `frequency: 100kHz` and `scan: false`. The project's docs/esphome.md has
+# the wire format.
+
+esphome:
+  min_version: 2026.4.0
 
 api:
   actions:
     - action: ti_led_i2c_v1
+      # A node lends one bus. A second copy repeats this id, which stops the build.
+      trigger_id: include_ti_led_bridge_only_once
       supports_response: only
       variables:
         request: string

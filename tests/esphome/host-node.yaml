@@ -1,9 +1,10 @@
-# The shipped package on ESPHome's `host` platform. shim.cpp takes the bus's transfers.
+# The package on ESPHome's `host` platform. shim.cpp takes the bus's transfers, and
+# host_node.py puts the two included files beside this one.
 packages:
-  ti_led_bridge: !include ../../esphome/ti_led_bridge.yaml
+  ti_led_bridge: !include ti_led_bridge.yaml
+  drop_enable_pin: !include drop_enable_pin.yaml
 
 substitutions:
-  node_name: hall-panel
   ti_led_bus: panel_bus
   ti_led_addresses: [0x11, 0x38]
 
@@ -23,11 +24,19 @@ i2c:
   device: /dev/null
   scan: false
 
+switch:
+  - platform: gpio
+    id: backlight_enable
+    name: Backlight enable
+    pin: 5
+    restore_mode: ALWAYS_OFF
+
 api:
   reboot_timeout: 0s
 
 mdns:
   disabled: true
 
+# The log is the only place where a pin shows.
 logger:
-  level: INFO
+  level: DEBUG

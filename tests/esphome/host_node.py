@@ -12,18 +12,21 @@ import time
 from custom_components.ti_led_driver.simulator import MODELS, ForbiddenAccessError
 from scripts.lib.server import HOST
 
-from .tools import HERE, SHIPPED, esphome
+from .tools import HERE, SHIPPED, esphome, from_the_manual
 
 PORT = 6053
+#: Seconds without Home Assistant after which the node drops its enable pin.
+DROP_AFTER = 3
 
 
-def build(name):
+def build(name, package=SHIPPED / "ti_led_bridge.yaml"):
     """Return the folder that holds `program` and `shim.so`. Builds are kept."""
-    folder = Path(os.environ["ESPHOME_BUILDS"])
-    config = folder / "tests" / "esphome"
-    shutil.copytree(SHIPPED, folder / "esphome", dirs_exist_ok=True)
+    config = Path(os.environ["ESPHOME_BUILDS"], name)
     shutil.copytree(HERE / "standin", config / "standin", dirs_exist_ok=True)
-    yaml = shutil.copy(HERE / "host-node.yaml", config / f"{name}.yaml")
+    shutil.copy(package, config / "ti_led_bridge.yaml")
+    drop = from_the_manual("api.connected").replace("5min", f"{DROP_AFTER}s")
+    (config / "drop_enable_pin.yaml").write_text(drop)
+    yaml = shutil.copy(HERE / "host-node.yaml", config)
     esphome("-s", "node_name", name, "compile", yaml)
     built = config / ".esphome" / "build" / name / ".pioenvs" / name
     shim = ["g++", "-shared", "-fPIC", HERE / "shim.cpp", "-o", built / "shim.so"]
@@ -41,10 +44,13 @@ class HostNode:
         self.transfers = []
         #: Transfers that a chip forbids, or that are no single-register transfers.
         self.violations = []
+        #: The chip, if any, that the enable pin holds in reset while it is low.
+        self.on_the_pin = None
+        #: Held during each transfer.
+        self.lock = threading.Lock()
 
-    def plug(self, chip, address, wiring):
+    def plug(self, chip, address):
         self.chips[address] = MODELS[chip](time.monotonic)
-        self.chips[address].fit(wiring)
         return self.chips[address]
 
     def listens(self):
@@ -60,8 +66,12 @@ class HostNode:
             "ESPHOME_PREFDIR": str(self._folder),
         }
         with theirs:
+            # The log shares the socket, which keeps the pin in order with transfers.
             process = subprocess.Popen(
-                [built / "program"], env=environment, pass_fds=[theirs.fileno()]
+                [built / "program"],
+                env=environment,
+                stdout=theirs,
+                pass_fds=[theirs.fileno()],
             )
         bus = threading.Thread(target=self._serve, args=[ours])
         bus.start()
@@ -76,8 +86,17 @@ class HostNode:
 
     def _serve(self, link):
         with suppress(ConnectionError):
-            while question := link.recv(5):
-                link.send(self._answer(*question))
+            while message := link.recv(4096):
+                if message.startswith(b"\0"):
+                    with self.lock:
+                        link.send(self._answer(*message[1:]))
+                else:
+                    self._read_log(message.decode(errors="replace"))
+
+    def _read_log(self, text):
+        print(text, end="")  # noqa: T201 - shown on failure
+        if self.on_the_pin and "Setting pin 5 to" in text:
+            self.on_the_pin.set("power", "HIGH" in text)
 
     def _answer(self, address, writes, reads, register, value):
         self.transfers.append((address, register, None if reads else value))

@@ -1,23 +1,25 @@
 """A real Home Assistant, its own `esphome` integration, and a real host node."""
 
 import asyncio
+from contextlib import asynccontextmanager, closing, suppress
 import os
 from pathlib import Path
+import time
 
 import pytest
 
 from scripts.lib.client import DOMAIN, FLOWS
-from scripts.lib.server import HOST, Server
+from scripts.lib.server import HOST, Server, free_port
+from tests.recorder_rows import open_recorder, rows_by_table
 
-from .host_node import PORT, HostNode, build
-from .tools import ROOT
+from .host_node import DROP_AFTER, PORT, HostNode, build
+from .tools import HERE, ROOT
 
-# Both are whole steps: the LM3532's full scale is 5 mA + 0.8 mA a code, and the
-# LM3632A's is 25 mA, which it reaches at the top code.
-LM3532_LIMIT, LM3632A_LIMIT = 13.0, 25.0
-WIRING = {
-    "lm3532": {"max_current_bank_a": LM3532_LIMIT},
-    "lm3632a": {"max_current_backlight": LM3632A_LIMIT},
+# Address, light, sink and limit. The limits are whole steps: the LM3532's full scale is
+# 5 mA + 0.8 mA a code, and the LM3632A's is 25 mA, which it reaches at the top code.
+LIGHTS = {
+    "lm3532": (0x38, "bank_a", "iled1", 13.0),
+    "lm3632a": (0x11, "backlight", "bled1", 25.0),
 }
 
 
@@ -54,16 +56,51 @@ class Light:
         return seen
 
 
-async def add_node(client):
+async def add_node(client, port=PORT):
     """Return the id of the node's entry, once its action is there."""
     step = await client.request("POST", FLOWS, json={"handler": "esphome"})
     path = f"{FLOWS}/{step['flow_id']}"
-    step = await client.request("POST", path, json={"host": HOST, "port": PORT})
+    step = await client.request("POST", path, json={"host": HOST, "port": port})
     assert step["type"] == "create_entry", step
     async with asyncio.timeout(60):
         while not (await client.command("get_services")).get("esphome"):  # noqa: ASYNC110
             await asyncio.sleep(0.2)
     return step["result"]["entry_id"]
+
+
+async def add_light(client, node, entry_id, chip, **answers):
+    address, key, sink, limit = LIGHTS[chip]
+    wiring = {f"max_current_{key}": limit}
+    model = node.chips.get(address) or node.plug(chip, address)
+    model.fit(wiring)
+    entities = await client.add_simulated_chip(
+        chip, f"0x{address:02X}", bus=f"esphome:{entry_id}", **wiring, **answers
+    )
+    return Light(client, entities[key], model, sink, limit)
+
+
+@asynccontextmanager
+async def network_to_the_node(port):
+    """Pass connections on to the node, and cut them all at the end."""
+    writers = []
+
+    async def forward(reader, writer):
+        with suppress(ConnectionError):
+            while data := await reader.read(4096):
+                writer.write(data)
+        writer.close()
+
+    async def connect(reader, writer):
+        from_node, to_node = await asyncio.open_connection(HOST, PORT)
+        writers.extend((writer, to_node))
+        await asyncio.gather(forward(reader, to_node), forward(from_node, writer))
+
+    async with await asyncio.start_server(connect, HOST, port):
+        try:
+            yield
+        finally:
+            for writer in writers:
+                writer.close()
 
 
 async def submit_place(client, **answers):
@@ -80,12 +117,27 @@ async def submit_place(client, **answers):
 
 @pytest.fixture(scope="module")
 def programs():
-    return {name: build(name) for name in ("hall-panel", "landing")}
+    # Nodes that are in use still have the earlier package, so never edit it.
+    return {
+        "hall-panel": build("hall-panel"),
+        "landing": build("landing", HERE / "earlier-package.yaml"),
+    }
 
 
 @pytest.fixture
-async def client(programs, tmp_path):
-    config = tmp_path / "config"
+def config(tmp_path):
+    return tmp_path / "config"
+
+
+@pytest.fixture
+def node(tmp_path):
+    node = HostNode(tmp_path)
+    yield node
+    assert not node.violations
+
+
+@pytest.fixture
+async def client(programs, config):
     (config / "custom_components").mkdir(parents=True)
     (config / "custom_components" / DOMAIN).symlink_to(
         ROOT / "custom_components" / DOMAIN
@@ -94,12 +146,10 @@ async def client(programs, tmp_path):
         yield client
     log = (config / "home-assistant.log").read_text()
     assert f"{DOMAIN}/" not in log, "a traceback passes through the integration"
-    assert "The ESPHome node Hall panel is offline" in log
-    assert "The ESPHome node Hall panel has restarted" in log
+    assert "The recorder stores every call" not in log
 
 
-async def test_a_fade_a_chip_reset_and_a_node_restart(programs, client, tmp_path):
-    node = HostNode(tmp_path)
+async def test_a_fade_a_chip_reset_and_a_node_restart(programs, client, node, config):
     with node.running(programs["hall-panel"]):
         await until(node.listens)
         entry_id = await add_node(client)
@@ -110,25 +160,16 @@ async def test_a_fade_a_chip_reset_and_a_node_restart(programs, client, tmp_path
         assert list(refusal["errors"].values()) == ["node_refuses_address"]
         assert not node.transfers
 
-        lights = []
-        for chip, address, key, sink, limit in (
-            ("lm3532", 0x38, "bank_a", "iled1", LM3532_LIMIT),
-            ("lm3632a", 0x11, "backlight", "bled1", LM3632A_LIMIT),
-        ):
-            model = node.plug(chip, address, WIRING[chip])
-            entities = await client.add_simulated_chip(
-                chip, f"0x{address:02X}", bus=bus, **WIRING[chip]
-            )
-            lights.append(Light(client, entities[key], model, sink, limit))
-
+        lights = [await add_light(client, node, entry_id, chip) for chip in LIGHTS]
         for light in lights:
             assert light.milliamps() == 0
             seen = await light.fade_up()
             assert seen == sorted(seen)
             assert len({round(mA, 3) for mA in seen}) > 5
 
-            light.chip.reset()
-            assert light.milliamps() == 0
+            with node.lock:
+                light.chip.reset()
+                assert light.milliamps() == 0
             await until(light.is_full)
 
     for light in lights:
@@ -154,9 +195,84 @@ async def test_a_fade_a_chip_reset_and_a_node_restart(programs, client, tmp_path
         await client.request(
             "POST", f"/api/config/config_entries/entry/{entry_id}/reload"
         )
+        # The state may still be the "off" from before the reload, with "unavailable"
+        # yet to come. A poll over the new connection shows that this is past.
+        node.transfers.clear()
+        await until(lambda: any(where == 0x38 for where, *_ in node.transfers))
         await kept.becomes("off")
         await kept.fade_up()
 
-    assert not node.violations
+    log = (config / "home-assistant.log").read_text()
+    assert "The ESPHome node Hall panel is offline" in log
+    assert "The ESPHome node Hall panel has restarted" in log
     for light in lights:
         assert light.chip.take_peaks()[light.sink] <= light.limit * 1.0001
+
+
+async def test_a_node_with_the_earlier_package(programs, client, node):
+    with node.running(programs["landing"]):
+        await until(node.listens)
+        entry_id = await add_node(client)
+        for chip in LIGHTS:
+            light = await add_light(client, node, entry_id, chip)
+            await light.fade_up()
+            light.chip.reset()
+            await until(light.is_full)
+            await light.call("turn_off")
+            await until(lambda light=light: light.milliamps() == 0)
+
+
+async def test_polls_and_fade_steps_add_no_row(programs, client, node, config):
+    async def rows(marker):
+        """Count once the recorder has caught up. A new marker adds a type of event."""
+        await client.request("POST", f"/api/events/{marker}")
+        with closing(open_recorder(config)) as database:
+            query = "SELECT 1 FROM event_types WHERE event_type = ?"
+            await until(lambda: database.execute(query, [marker]).fetchall())
+        return rows_by_table(config)
+
+    with node.running(programs["hall-panel"]):
+        await until(node.listens)
+        entry_id = await add_node(client)
+        fading, idle = [await add_light(client, node, entry_id, c) for c in LIGHTS]
+        await idle.call("turn_on", brightness=255)
+        # The recorder writes statistics of its own, 10 s after every fifth minute.
+        await until(lambda: 15 < time.time() % 300 < 270)
+        await fading.call("turn_on", brightness=255, transition=120)
+
+        before, dim = await rows("first_marker"), fading.milliamps()
+        node.transfers.clear()
+        await asyncio.sleep(10)
+        after = await rows("second_marker")
+
+    assert fading.milliamps() > dim
+    assert sum(where == 0x11 for where, *_ in node.transfers) > 30
+    assert sum(value is not None for *_, value in node.transfers) > 10
+    assert after - before == {"events": 1, "event_types": 1}
+
+
+async def test_the_manuals_yaml_drops_the_enable_pin(programs, client, node):
+    node.on_the_pin, port = node.plug("lm3532", 0x38), free_port()
+    switch = "switch.hall_panel_backlight_enable"
+    with node.running(programs["hall-panel"]):
+        await until(node.listens)
+        async with network_to_the_node(port):
+            entry_id = await add_node(client, port)
+            await client.wait_for(switch, lambda state: state == "off")
+            light = await add_light(
+                client, node, entry_id, "lm3532", enable_entity=switch
+            )
+            await light.fade_up()
+            await asyncio.sleep(DROP_AFTER + 2)
+            assert light.is_full()
+            cut = time.monotonic()
+
+        await until(lambda: light.milliamps() == 0)
+        assert time.monotonic() - cut > DROP_AFTER - 0.5
+        assert not light.chip.get("power")
+        await light.becomes("unavailable")
+
+        async with network_to_the_node(port):
+            await until(light.is_full)
+            await light.becomes("on")
+    assert light.chip.take_peaks()[light.sink] <= light.limit * 1.0001

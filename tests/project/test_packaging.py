@@ -2,6 +2,9 @@
 
 import json
 from pathlib import Path
+import re
+import shutil
+import subprocess
 import tomllib
 
 from awesomeversion import AwesomeVersion, AwesomeVersionStrategy
@@ -45,6 +48,47 @@ def test_wheel_and_manifest_agree():
     assert PROJECT["version"] == MANIFEST["version"]
     assert AwesomeVersion(MANIFEST["version"]).strategy is AwesomeVersionStrategy.SEMVER
     assert PROJECT["dependencies"] == MANIFEST["requirements"]
+
+
+def addresses(root):
+    """Return the repository's address as each file that needs it has it."""
+    manifest = json.loads(
+        (root / FOLDER.relative_to(ROOT) / "manifest.json").read_text()
+    )
+    project = tomllib.loads((root / "pyproject.toml").read_text())["project"]
+    manual = "".join(page.read_text() for page in root.glob("docs/**/*.md"))
+    package = (root / "esphome" / "ti_led_bridge.yaml").read_text()
+    links = [
+        (manual, rf"blueprint_url=(\S+)/blob/main/{path.relative_to(root)}\)")
+        for path in root.glob("blueprints/*/*/*.yaml")
+    ]
+    assert links
+    line = r'url: "(\S+)", file: esphome/ti_led_bridge.yaml'
+    links += [(manual, line), (package, line)]
+    return {
+        project["urls"]["Homepage"],
+        manifest["documentation"],
+        manifest["issue_tracker"].removesuffix("/issues"),
+        *(re.search(pattern, text)[1] for text, pattern in links),
+    }
+
+
+def test_one_command_fills_in_the_address_everywhere(tmp_path):
+    assert len(addresses(ROOT)) == 1
+    skipped = shutil.ignore_patterns("__pycache__", "images")
+    for name in ("blueprints", "custom_components", "docs", "esphome", "scripts"):
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=skipped)
+    shutil.copy(ROOT / "pyproject.toml", tmp_path)
+    for command in ("init -q", "add ."):
+        subprocess.run(["git", *command.split()], cwd=tmp_path, check=True)
+
+    for typed, status, address in (
+        ("https://example.org/one/leds", 0, "https://example.org/one/leds"),
+        ("https://example.org/two/leds.git", 0, "https://example.org/two/leds"),
+        ("two/leds", 1, "https://example.org/two/leds"),
+    ):
+        ended = subprocess.run([tmp_path / "scripts/set-address", typed], check=False)
+        assert (ended.returncode, addresses(tmp_path)) == (status, {address})
 
 
 def test_smbus2_is_recent_but_not_pinned():
