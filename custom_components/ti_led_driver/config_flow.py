@@ -1,4 +1,4 @@
-"""Set-up and reconfiguring: chip, bus, address, wiring. It never writes to a chip."""
+"""The config flow: chip, bus, address, then wiring. It never writes to a chip."""
 
 from functools import partial
 from typing import Any, override
@@ -12,21 +12,21 @@ from .const import CONF_SETUP, CONF_WIRING, DOMAIN, ENTRY_VERSION, QUICK
 from .driver import CHIPS, DriverError, KnownBoard, RefusedError, read_settings
 from .flow import layouts
 from .flow.configure import ConfigureFlow
-from .flow.draft import Draft
-from .flow.location_steps import PlaceSteps
+from .flow.draft import WiringDraft
+from .flow.location_steps import LocationSteps
 from .flow.screen import Screen
 from .flow.starting_point import CONF_BOARD, board_field, citation, find_board
 
 
-class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
-    """One flow for adding a chip and for changing it."""
+class ChipConfigFlow(LocationSteps, domain=DOMAIN):
+    """Adds a chip, or reconfigures one."""
 
     VERSION, MINOR_VERSION = ENTRY_VERSION
 
-    _draft: Draft
+    _draft: WiringDraft
     _screen: Screen
     _board: KnownBoard | None = None
-    _plain = True
+    _legacy = True
     # The chip and the address come first.
     _screens_done = 2
 
@@ -40,8 +40,8 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
     async def async_step_user(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        # The frontend sends what the form suggests, so only a program leaves it out.
-        self._plain = self._entry is None and CONF_SETUP not in (user_input or ())
+        # The frontend always sends this field, so only an older script leaves it out.
+        self._legacy = self._entry is None and CONF_SETUP not in (user_input or ())
         return await super().async_step_user(user_input)
 
     @override
@@ -55,31 +55,31 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
     async def async_step_wiring(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Take one screen of the wiring, and show the next or finish."""
+        """Accept one form of the wiring, then show the next or finish."""
         draft, error = self._draft, None
         if user_input is not None:
             try:
-                draft.take(self._screen.read(draft, user_input))
+                draft.submit(self._screen.read(draft, user_input))
                 self._screens_done += 1
             except RefusedError as caught:
                 error = caught
-        if not draft.open:
+        if not draft.unanswered:
             return await self._async_finish()
         if self._quick:
             self._screen = layouts.quick(draft)
             left = 1 if self._screen.step == layouts.QUICK_LIMITS else 2
         else:
             self._screen = layouts.full(
-                draft, plain=self._plain, keeps_names=self._entry is not None
+                draft, legacy=self._legacy, keeps_names=self._entry is not None
             )
-            # While the lights are in doubt, their limits are not listed yet.
+            # Until the lights are known, the step for their limits is not in the list.
             left = len(layouts.steps_left(draft)) + (not draft.leds.lights)
-        words = self._location.words | {
+        placeholders = self._location.words | {
             "source": citation(self._board),
             "step": str(self._screens_done + 1),
             "steps": str(self._screens_done + left),
         }
-        form = self._screen.form(draft, error, words)
+        form = self._screen.form(draft, error, placeholders)
         return self.async_show_form(**form, last_step=left == 1)
 
     async_step_colors = async_step_supplies = async_step_limits = async_step_wiring
@@ -88,7 +88,7 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
     async_step_quick_board = async_step_quick_limits = async_step_wiring
 
     @override
-    def _show(
+    def _show_form(
         self,
         step: str,
         schema: probatio.Schema,
@@ -96,9 +96,9 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
         field: str = "base",
     ) -> ConfigFlowResult:
         if self._quick and step == "address":
-            # Here, because the next screen starts from the answer.
+            # Asked here, because the next form's defaults depend on the known board.
             schema = schema.extend(board_field(CHIPS[self._location.chip], self._board))
-        result = super()._show(step, schema, error, field)
+        result = super()._show_form(step, schema, error, field)
         result["last_step"] = False
         return result
 
@@ -110,19 +110,19 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
                 partial(read_settings, bus, self._location.address, chip)
             )
         known = self._board.answers if self._board else {}
-        self._draft = Draft(
-            chip, held, {**self._previous.get(CONF_WIRING, {}), **known}
+        self._draft = WiringDraft(
+            chip, held, {**self._stored.get(CONF_WIRING, {}), **known}
         )
         return await self.async_step_wiring()
 
     async def _async_finish(self) -> ConfigFlowResult:
         # Another flow may have added the chip while this one was open.
-        if await self._async_taken():
+        if await self._async_is_taken():
             return self.async_abort(reason="already_configured")
         location = self._location
-        data = self._place_data() | {CONF_WIRING: self._draft.wiring}
+        data = self._location_data() | {CONF_WIRING: self._draft.wiring}
         # How an entry was made decides which entities start enabled, so it stays.
-        made_quickly = self._previous.get(CONF_SETUP) if self._entry else self._quick
+        made_quickly = self._stored.get(CONF_SETUP) if self._entry else self._quick
         if made_quickly:
             data[CONF_SETUP] = QUICK
         if (entry := self._entry) is None:
@@ -130,7 +130,7 @@ class ChipConfigFlow(PlaceSteps, domain=DOMAIN):
         if (previous := Location.of(entry.data)) != location:
             forget_simulated(self.hass, entry.data)
         renamed = entry.title != previous.title
-        await self._async_make_room()
+        await self._async_move_other_entry()
         return self.async_update_reload_and_abort(
             entry,
             unique_id=self.unique_id,

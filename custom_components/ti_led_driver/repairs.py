@@ -15,18 +15,17 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 import probatio
 
-from .connection.addresses import async_holder, async_identify, move
+from .connection.addresses import async_entry_at, async_identify, move
 from .connection.buses import Location, borrowed
 from .const import CONF_BUS, CONF_USE_ANYWAY
 from .driver import CHIPS, DriverError, bus_path, identify, list_buses
 from .flow.bus_field import bus_selector, local_labels
 
 
-class SetAsideFlow(ConfirmRepairFlow):
-    """Renames a file that cannot be used, so that saving starts afresh."""
+class RenameFileFlow(ConfirmRepairFlow):
+    """Renames a saved-state file that cannot be used, so that saving starts afresh."""
 
     def __init__(self, entry_id: str, path: str) -> None:
-        """Take the entry and its file."""
         self._entry_id = entry_id
         self._path = Path(path)
 
@@ -50,7 +49,6 @@ class ChooseBusFlow(ConfirmRepairFlow):
     """Asks which bus a chip is on, when its adapter cannot be recognised."""
 
     def __init__(self, entry: ConfigEntry) -> None:
-        """Take the chip's entry."""
         self._entry = entry
 
     @override
@@ -66,9 +64,9 @@ class ChooseBusFlow(ConfirmRepairFlow):
                 stored.chip, bus_path(user_input[CONF_BUS]), stored.address
             )
             chosen = await async_identify(hass, chosen)
-            if await async_holder(hass, chosen, entry):
+            if await async_entry_at(hass, chosen, entry):
                 errors[CONF_BUS] = "taken"
-            elif not await self._async_answers(chosen):
+            elif not await self._async_chip_answers(chosen):
                 errors[CONF_BUS] = "no_chip"
             else:
                 move(hass, entry, chosen, await chosen.async_unique_id(hass))
@@ -86,7 +84,7 @@ class ChooseBusFlow(ConfirmRepairFlow):
             description_placeholders=stored.words | {"name": entry.title},
         )
 
-    async def _async_answers(self, location: Location) -> bool:
+    async def _async_chip_answers(self, location: Location) -> bool:
         if not location.local:
             return False
         try:
@@ -102,7 +100,7 @@ class ChooseBusFlow(ConfirmRepairFlow):
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, str]
 ) -> RepairsFlow:
-    """Return the flow for an issue about a file, or else about an adapter."""
+    """Return the flow for an unusable file, or else for an unknown adapter."""
     if "path" in data:
-        return SetAsideFlow(data["entry_id"], data["path"])
+        return RenameFileFlow(data["entry_id"], data["path"])
     return ChooseBusFlow(hass.config_entries.async_get_known_entry(data["entry_id"]))

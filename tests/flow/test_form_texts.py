@@ -9,7 +9,7 @@ from custom_components.ti_led_driver.config_flow import ChipConfigFlow
 from custom_components.ti_led_driver.driver import CHIPS, Question, Span
 from custom_components.ti_led_driver.flow import layouts
 from custom_components.ti_led_driver.flow.configure import ConfigureFlow
-from custom_components.ti_led_driver.flow.draft import Draft, describe
+from custom_components.ti_led_driver.flow.draft import WiringDraft, unconnected_chip
 from custom_components.ti_led_driver.flow.topics import topic_of
 from tests.checks import TEXTS, placeholders
 from tests.project.test_texts import WIRINGS, wirings
@@ -26,10 +26,10 @@ FLOWS = {"config": ChipConfigFlow, "options": ConfigureFlow}
 def screens(chip, wiring):
     """Yield every screen that leads to a wiring or changes it."""
     for layout in (layouts.quick, layouts.full):
-        draft = Draft(chip, chip.register_map.power_on, wiring)
-        while draft.open:
+        draft = WiringDraft(chip, chip.register_map.power_on, wiring)
+        while draft.unanswered:
             yield "config", (screen := layout(draft))
-            draft.take({f.key: draft.start(f) for f in screen.fields}, review=False)
+            draft.submit({f.key: draft.default(f) for f in screen.fields}, review=False)
     for topic in dict.fromkeys(topic_of(field) for field in draft.fields):
         yield "options", layouts.topic(draft, topic)
 
@@ -82,7 +82,7 @@ def test_every_zone_level_has_its_label():
     room = {"light_sensor": False, "illuminance_entity": "sensor.any"}
     for name, wiring in WIRINGS:
         for each in (wiring, wiring | room, wiring | {"mapper_bank_f": "mapper_3"}):
-            for key, offer in describe(CHIPS[name], each).offers.items():
+            for key, offer in unconnected_chip(CHIPS[name], each).offers.items():
                 if offer.name.kind == "zone_target":
                     levels[offer.name.owner].add(key)
 

@@ -1,4 +1,4 @@
-"""Which entry's chip is where, as bus numbers change."""
+"""Keeps each entry's location right as bus numbers and node names change."""
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
@@ -10,23 +10,23 @@ from .buses import Location
 from .node import node_name
 
 
-def _named(hass: HomeAssistant, location: Location) -> Location:
+def _with_node_name(hass: HomeAssistant, location: Location) -> Location:
     name = None if location.node is None else node_name(hass, location.node)
     return location._replace(node_name=name or location.node_name)
 
 
 @callback
 def follow_node_name(hass: HomeAssistant, entry: ConfigEntry) -> None:
-    """Give an entry its node's present name."""
+    """Update an entry's data and title with its node's present name."""
     stored = Location.of(entry.data)
-    if (found := _named(hass, stored)) != stored:
+    if (found := _with_node_name(hass, stored)) != stored:
         move(hass, entry, found, entry.unique_id)
 
 
 async def async_identify(hass: HomeAssistant, location: Location) -> Location:
-    """Tie a location to the adapter that has its number now, or name its node."""
+    """Add the adapter that has the bus number now, or the node's name."""
     if not location.local:
-        return _named(hass, location)
+        return _with_node_name(hass, location)
     adapter = await hass.async_add_executor_job(adapter_at, location.bus)
     return location._replace(adapter=adapter)
 
@@ -54,7 +54,7 @@ async def async_certain_bus(hass: HomeAssistant, entry: ConfigEntry) -> str | No
 
 
 async def async_follow(hass: HomeAssistant, entry: ConfigEntry) -> bool:
-    """Move an entry to its adapter's new bus number. Return whether there is one."""
+    """Move an entry to its adapter's new bus number. Return whether it was moved."""
     stored = Location.of(entry.data)
     found = await async_locate(hass, entry)
     if found is None or found == stored:
@@ -66,18 +66,23 @@ async def async_follow(hass: HomeAssistant, entry: ConfigEntry) -> bool:
     return True
 
 
-async def async_holder(
-    hass: HomeAssistant, location: Location, besides: ConfigEntry | None
+async def async_entry_at(
+    hass: HomeAssistant, location: Location, ignore: ConfigEntry | None
 ) -> ConfigEntry | None:
-    """Return the other entry whose chip is at a location, by whichever path."""
+    """Return the other entry whose chip is at a location, under any path to the bus."""
     unique_id = await location.async_unique_id(hass)
     for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
-        if entry is not besides and await _async_place(hass, entry) == unique_id:
+        if (
+            entry is not ignore
+            and await _async_present_unique_id(hass, entry) == unique_id
+        ):
             return entry
     return None
 
 
-async def _async_place(hass: HomeAssistant, entry: ConfigEntry) -> str | None:
+async def _async_present_unique_id(
+    hass: HomeAssistant, entry: ConfigEntry
+) -> str | None:
     if is_newer(entry):
         return entry.unique_id
     # The stored id can be out of date: a link or a number may lead elsewhere by now.
@@ -89,23 +94,23 @@ async def _async_place(hass: HomeAssistant, entry: ConfigEntry) -> str | None:
 def check_unclaimed(
     hass: HomeAssistant, entry: ConfigEntry, location: Location
 ) -> None:
-    """Raise if an entry is about to learn an adapter that is known to be another's."""
+    """Raise if an entry with no stored adapter would take another entry's chip."""
     if location.adapter is None or CONF_ADAPTER in entry.data:
         return
     for other in hass.config_entries.async_entries(DOMAIN, include_ignore=False):
         if not is_newer(other):
-            held = Location.of(other.data)
-            if (held.adapter, held.address) == (location.adapter, location.address):
+            used = Location.of(other.data)
+            if (used.adapter, used.address) == (location.adapter, location.address):
                 raise UnknownAdapterError(adapter=location.adapter.name)
 
 
 @callback
 def free_unique_id(
-    hass: HomeAssistant, unique_id: str, besides: ConfigEntry | None
+    hass: HomeAssistant, unique_id: str, ignore: ConfigEntry | None
 ) -> None:
-    """Take an id from an entry that has left its place. Its start gives it another."""
+    """Clear this id on an entry that has moved. It gets a new one at its set-up."""
     entry = hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, unique_id)
-    if entry is not None and entry is not besides:
+    if entry is not None and entry is not ignore:
         hass.config_entries.async_update_entry(entry, unique_id=None)
 
 
@@ -113,7 +118,7 @@ def free_unique_id(
 def move(
     hass: HomeAssistant, entry: ConfigEntry, location: Location, unique_id: str | None
 ) -> None:
-    """Store where an entry's chip is. A title that the user gave stays."""
+    """Store an entry's new location, keeping a title that the user chose."""
     previous = Location.of(entry.data)
     rest = {key: value for key, value in entry.data.items() if key not in previous.data}
     if unique_id is not None:

@@ -1,4 +1,4 @@
-"""The buses in use: one worker for each, shared by its chips."""
+"""A chip's location, and the open buses, each shared by the chips on it."""
 
 from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager
@@ -32,9 +32,9 @@ class Location(NamedTuple):
     chip: str
     bus: str
     address: int
-    #: For a bus of this host, if sysfs has told.
+    #: For a bus of this host, if sysfs describes it.
     adapter: Adapter | None = None
-    #: For a node's bus: its last known name, which outlasts its deletion.
+    #: For a node's bus: its last known name, kept even if the node is deleted.
     node_name: str | None = None
 
     @classmethod
@@ -48,7 +48,7 @@ class Location(NamedTuple):
 
     @property
     def data(self) -> dict[str, Any]:
-        """Its part of a config entry's data."""
+        """The location as stored in a config entry's data."""
         data: dict[str, Any] = {
             CONF_CHIP: self.chip,
             CONF_BUS: self.bus,
@@ -93,7 +93,7 @@ class Location(NamedTuple):
         return f"{words['chip']} on {bus} at {words['address']}"
 
     async def async_bus_id(self, hass: HomeAssistant) -> str:
-        """Name the bus, alike for every path to it. Each simulated chip has its own."""
+        """Return an id for the bus that is the same for every path to it."""
         if self.simulated:
             return _simulated_id(self)
         if self.node is not None:
@@ -101,7 +101,7 @@ class Location(NamedTuple):
         return await hass.async_add_executor_job(bus_identity, self.bus)
 
     async def async_unique_id(self, hass: HomeAssistant) -> str:
-        """Name the one place on the one bus."""
+        """Return the config entry's unique id: the bus and the address."""
         bus = await self.async_bus_id(hass)
         return bus if self.simulated else f"{bus}_{self.address:02x}"
 
@@ -133,16 +133,16 @@ def _simulated_id(location: Location) -> str:
 
 @callback
 def simulated_chip(hass: HomeAssistant, location: Location) -> SimulatedChip:
-    """Return a simulated chip, awake. Like a real one, it runs on through a reload."""
+    """Return a simulated chip, powered on. It keeps its state through a reload."""
     chips = hass.data.setdefault(_SIMULATED, {})
     if (key := _simulated_id(location)) not in chips:
         chips[key] = MODELS[location.chip](hass.loop.time)
-    _wake(chips[key])
+    _power_on(chips[key])
     return chips[key]
 
 
-def _wake(model: SimulatedChip) -> None:
-    # What silences a chip is set by entities, which a failed set-up would not have.
+def _power_on(model: SimulatedChip) -> None:
+    # Only entities can turn it on again, and an entry whose set-up fails has none.
     model.set("power", True)
     try:
         model.read(min(model.register_map))
@@ -152,7 +152,7 @@ def _wake(model: SimulatedChip) -> None:
 
 @callback
 def forget_simulated(hass: HomeAssistant, data: Mapping[str, Any]) -> None:
-    """Drop the simulated chip that an entry has left, if it had one."""
+    """Discard the simulated chip of an entry that is removed or has moved."""
     if (location := Location.of(data)).simulated:
         hass.data.get(_SIMULATED, {}).pop(_simulated_id(location), None)
 
@@ -180,7 +180,7 @@ async def async_acquire(hass: HomeAssistant, location: Location) -> Bus:
 
 @asynccontextmanager
 async def borrowed(hass: HomeAssistant, location: Location) -> AsyncIterator[Bus]:
-    """Use a bus for a moment."""
+    """Acquire a bus for the length of a `with` block."""
     bus = await async_acquire(hass, location)
     try:
         yield bus

@@ -4,10 +4,9 @@ from typing import ClassVar
 
 
 class DriverError(Exception):
-    """A failure with a stable name for its cause and the facts that explain it."""
+    """A failure. `reason` is its translation key, and `details` its placeholders."""
 
     def __init__(self, reason: str, **details: object) -> None:
-        """Keep the cause apart from its details, so that it can be translated."""
         self.reason = reason
         self.details = {name: str(value) for name, value in details.items()}
         facts = ", ".join(f"{name} {value}" for name, value in self.details.items())
@@ -19,10 +18,9 @@ class RefusedError(DriverError):
 
 
 class DamagedStateError(DriverError):
-    """Saved state is not what `Chip.saved` holds."""
+    """An entry of the saved state is not valid."""
 
     def __init__(self, key: str) -> None:
-        """Name the entry that cannot be used."""
         super().__init__("damaged_state", key=key)
 
 
@@ -32,7 +30,6 @@ class BusError(DriverError):
     cause: ClassVar[str]
 
     def __init__(self, **details: object) -> None:
-        """Take the reason from the class."""
         super().__init__(self.cause, **details)
 
 
@@ -61,7 +58,7 @@ class UnsupportedAdapterError(BusError):
 
 
 class UnknownAdapterError(BusError):
-    """The adapter that the chip is on does not have this bus number, or may not."""
+    """This bus number may belong to another adapter than the chip's."""
 
     cause = "unknown_adapter"
 
@@ -73,13 +70,13 @@ class AddressOwnedError(BusError):
 
 
 class NoAnswerError(BusError):
-    """A transfer failed. It may pass, and a write may have taken effect."""
+    """A transfer failed. A retry may work, and a write may have taken effect."""
 
     cause = "no_answer"
 
 
 class LostTripError(BusError):
-    """Nothing tells how far a list of steps got. It cannot run any more."""
+    """It is not known how many steps of a list ran. No more of them will."""
 
     cause = "no_answer"
 

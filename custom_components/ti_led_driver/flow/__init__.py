@@ -1,1 +1,1 @@
-"""The parts of the config flow."""
+"""The steps and forms of the config flow and the options flow ("Configure")."""

@@ -22,7 +22,7 @@ def local_labels(found: Mapping[str, str]) -> dict[str, str]:
 
 
 def bus_selector(labels: Mapping[str, str]) -> SelectSelector:
-    """Offer buses, and take one that is typed."""
+    """Return a dropdown of buses that also accepts a typed one."""
     return SelectSelector(
         SelectSelectorConfig(
             options=[

@@ -1,4 +1,4 @@
-"""Configure: a menu of short forms. The wiring that they change stays in the data."""
+"""The options flow ("Configure"). It stores the wiring in the entry's data."""
 
 from collections.abc import Callable, Coroutine, Mapping
 from functools import partial
@@ -15,14 +15,14 @@ from ..coordinator import ChipCoordinator
 from ..driver import CHIPS, Chip, Control, Question, RefusedError, Span, Wiring
 from ..storage.versions import is_newer
 from . import layouts
-from .draft import Draft, describe
+from .draft import WiringDraft, unconnected_chip
 from .extras import LIMITS, NAME
 from .screen import BASE, Screen
 from .topics import COLORS, LIGHT_SENSOR, NAMES, OUTPUTS, topic_of
 from .zone_form import STEP as AUTO_BRIGHTNESS, ZoneForm
 
 CONF_RAISE = "raise_full_scale"
-# What the zones' form can explain. Anything else is the chip's or the bus's doing.
+# The errors that the zone form has texts for. Any other is shown as "not_applied".
 _ZONE_REFUSALS = ("zone_order", "out_of_range")
 
 type _Step = Callable[..., Coroutine[Any, Any, ConfigFlowResult]]
@@ -38,17 +38,16 @@ def _topic_step(topic: str) -> _Step:
 
 
 class ConfigureFlow(OptionsFlow):
-    """Changes one topic, and asks only what that change leaves open."""
+    """A menu of topics. After a change, it asks only the questions that are new."""
 
     _screen: Screen
     _zones: ZoneForm
 
     def __init__(self) -> None:
-        """Start with nothing changed."""
         self._changes: Wiring = {}
-        self._limits_in_doubt = False
+        self._ask_limits_again = False
         #: For each light whose limit was raised, the full scale that it may have now.
-        self._room: dict[str, float] = {}
+        self._raised_maximums: dict[str, float] = {}
 
     @property
     def _chip(self) -> type[Chip]:
@@ -59,7 +58,7 @@ class ConfigureFlow(OptionsFlow):
         return dict(self.config_entry.data[CONF_WIRING])
 
     @property
-    def _running(self) -> ChipCoordinator | None:
+    def _coordinator(self) -> ChipCoordinator | None:
         entry = self.config_entry
         return entry.runtime_data if entry.state is ConfigEntryState.LOADED else None
 
@@ -74,7 +73,7 @@ class ConfigureFlow(OptionsFlow):
         except RefusedError:
             return self.async_abort(reason="bad_wiring")
         first = [LIMITS, NAMES, LIGHT_SENSOR]
-        if (running := self._running) and running.chip.ambient is not None:
+        if (coordinator := self._coordinator) and coordinator.chip.ambient is not None:
             first.append(AUTO_BRIGHTNESS)
         topics = dict.fromkeys([*first, *map(topic_of, fields)])
         return self.async_show_menu(step_id="init", menu_options=list(topics))
@@ -93,59 +92,63 @@ class ConfigureFlow(OptionsFlow):
     async def async_topic(
         self, topic: str, user_input: Mapping[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Show a topic's form, or take it."""
+        """Show a topic's form, or accept its answers."""
         draft, error = self._draft(), None
         if user_input is None:
             self._screen = layouts.topic(draft, topic)
         else:
             try:
-                self._take(draft, self._screen.read(draft, user_input))
+                self._submit(draft, self._screen.read(draft, user_input))
             except RefusedError as caught:
                 error = caught
             else:
-                return await self._async_go_on(self._draft())
-        titles = await self._async_titles(draft)
-        words = {f"light_{light}": title for light, title in titles.items()}
-        return self.async_show_form(**self._screen.form(draft, error, words))
+                return await self._async_continue(self._draft())
+        names = await self._async_light_names(draft)
+        placeholders = {f"light_{light}": name for light, name in names.items()}
+        return self.async_show_form(**self._screen.form(draft, error, placeholders))
 
     async def async_step_auto_brightness(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Show all boundaries and levels, or send them to the chip."""
-        if (running := self._running) is None:
+        if (coordinator := self._coordinator) is None:
             return self.async_abort(reason="not_running")
         draft, error = self._draft(), None
         if user_input is None:
-            self._zones = ZoneForm(running.chip, await self._async_titles(draft))
+            self._zones = ZoneForm(
+                coordinator.chip, await self._async_light_names(draft)
+            )
         else:
             given = self._zones.screen.read(draft, user_input)
             draft.suggested.update(given)
-            error = await self._async_send_zones(running, given)
+            error = await self._async_send_zones(coordinator, given)
             if error is None:
                 return self._done()
-        form = self._zones.screen.form(draft, error, self._zones.words)
+        form = self._zones.screen.form(draft, error, self._zones.placeholders)
         return self.async_show_form(**form)
 
     async def async_step_full_scale(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Say that the full scale has not followed a raised limit, and offer it."""
+        """Offer to raise the full scale of the lights whose limit was raised."""
         if user_input is not None and not user_input[CONF_RAISE]:
             return self._done()
-        if (running := self._running) is None:
+        if (coordinator := self._coordinator) is None:
             return self.async_abort(reason="not_running")
-        chip, errors = running.chip, None
+        chip, errors = coordinator.chip, None
         if user_input is not None:
             try:
-                await running.async_command(partial(_raise_scales, chip, self._room))
+                await coordinator.async_command(
+                    partial(_raise_scales, chip, self._raised_maximums)
+                )
             except HomeAssistantError:
                 errors = {BASE: "not_applied"}
             else:
                 return self._done()
-        titles = await self._async_titles(self._draft())
+        names = await self._async_light_names(self._draft())
         lines = (
-            f"- {titles[light]}: {chip.snapshot[_scale_key(light)]:g} mA → {top:g} mA"
-            for light, top in self._room.items()
+            f"- {names[light]}: {chip.snapshot[_scale_key(light)]:g} mA → {new:g} mA"
+            for light, new in self._raised_maximums.items()
         )
         schema = {probatio.Required(CONF_RAISE, default=False): BooleanSelector()}
         return self.async_show_form(
@@ -155,48 +158,51 @@ class ConfigureFlow(OptionsFlow):
             description_placeholders={"scales": "\n".join(lines)},
         )
 
-    def _draft(self) -> Draft:
+    def _draft(self) -> WiringDraft:
         """Return the wiring as it is stored now, with this flow's changes."""
-        chip, running = self._chip, self._running
+        chip, coordinator = self._chip, self._coordinator
         held = chip.register_map.power_on
-        if running is not None:
-            held = {**held, **running.chip.registers.held}
-        draft = Draft(chip, held, wiring := self._whole() | self._changes)
-        draft.assume(wiring)
+        if coordinator is not None:
+            held = {**held, **coordinator.chip.registers.held}
+        draft = WiringDraft(
+            chip, held, wiring := self._stored_with_defaults() | self._changes
+        )
+        draft.load(wiring)
         return draft
 
-    def _whole(self) -> Wiring:
+    def _stored_with_defaults(self) -> Wiring:
         """Return the stored wiring, with defaults for what it lacks."""
-        return self._stored | describe(self._chip, self._stored).wiring
+        return self._stored | unconnected_chip(self._chip, self._stored).wiring
 
-    def _take(self, draft: Draft, given: Wiring) -> None:
+    def _submit(self, draft: WiringDraft, given: Wiring) -> None:
         before, leds = draft.wiring, draft.leds
         try:
-            draft.take(given)
+            draft.submit(given)
         except RefusedError as error:
-            if error.details.get("field") in given or not self._had(error):
+            if error.details.get("field") in given or not self._is_old_error(error):
                 raise
-            draft.take(given, review=False)
+            draft.submit(given, review=False)
         self._changes |= given
         step, after = self._screen.step, draft.wiring
         # An LED that moves to another light comes under that light's limit.
-        self._limits_in_doubt = step != LIMITS and (
-            self._limits_in_doubt
+        self._ask_limits_again = step != LIMITS and (
+            self._ask_limits_again
             or (step in (OUTPUTS, COLORS) and after != before)
             or draft.leds != leds
         )
 
-    def _had(self, error: RefusedError) -> bool:
-        """Return whether the stored wiring has this flaw, which is no new answer."""
+    def _is_old_error(self, error: RefusedError) -> bool:
+        """Return whether the stored wiring has this error too."""
         try:
-            self._chip.review(self._whole())
+            self._chip.review(self._stored_with_defaults())
         except RefusedError as old:
             return old.reason == error.reason
         return False
 
-    async def _async_go_on(self, draft: Draft) -> ConfigFlowResult:
-        left = [topic_of(f) for f in draft.open if isinstance(f, Question)]
-        left += [LIMITS] * self._limits_in_doubt
+    async def _async_continue(self, draft: WiringDraft) -> ConfigFlowResult:
+        """Show the next topic with an open question, or save the wiring and reload."""
+        left = [topic_of(f) for f in draft.unanswered if isinstance(f, Question)]
+        left += [LIMITS] * self._ask_limits_again
         if left:
             # Limits come last: the other answers decide which ones there are.
             return await self.async_topic(min(left, key=lambda topic: topic == LIMITS))
@@ -204,22 +210,26 @@ class ConfigureFlow(OptionsFlow):
         entry, before = self.config_entry, self._stored
         known = before | self._changes
         wiring = {key: value for key, value in draft.wiring.items() if key in known}
-        tops = self._scale_tops()
+        maximums = self._scale_maximums()
         entries = self.hass.config_entries
         if entries.async_update_entry(entry, data=entry.data | {CONF_WIRING: wiring}):
             await entries.async_reload(entry.entry_id)
-        self._room = {
-            light: top
-            for light, top in self._scale_tops().items()
-            if top > tops.get(light, top)
+        self._raised_maximums = {
+            light: maximum
+            for light, maximum in self._scale_maximums().items()
+            if maximum > maximums.get(light, maximum)
         }
-        return await self.async_step_full_scale() if self._room else self._done()
+        return (
+            await self.async_step_full_scale()
+            if self._raised_maximums
+            else self._done()
+        )
 
-    def _scale_tops(self) -> dict[str, float]:
+    def _scale_maximums(self) -> dict[str, float]:
         """Return the highest full scale that each light's limit allows."""
-        if (running := self._running) is None:
+        if (coordinator := self._coordinator) is None:
             return {}
-        chip = running.chip
+        chip = coordinator.chip
         scales = {light: chip.offers.get(_scale_key(light)) for light in chip.outputs}
         return {
             light: scale.domain.high
@@ -228,13 +238,15 @@ class ConfigureFlow(OptionsFlow):
         }
 
     async def _async_send_zones(
-        self, running: ChipCoordinator, given: Wiring
+        self, coordinator: ChipCoordinator, given: Wiring
     ) -> RefusedError | None:
         try:
             for field in self._zones.screen.fields:
                 if isinstance(field, Question):
                     field.check(given[field.key])
-            await running.async_command(partial(self._zones.apply, running.chip, given))
+            await coordinator.async_command(
+                partial(self._zones.apply, coordinator.chip, given)
+            )
         except RefusedError as error:
             return error
         except HomeAssistantError as error:
@@ -244,8 +256,8 @@ class ConfigureFlow(OptionsFlow):
             return RefusedError("not_applied")
         return None
 
-    async def _async_titles(self, draft: Draft) -> dict[str, str]:
-        """Return what each light is called on the device page."""
+    async def _async_light_names(self, draft: WiringDraft) -> dict[str, str]:
+        """Return each light's name, as on the device page."""
         texts = await async_get_translations(
             self.hass, self.hass.config.language, "entity", [DOMAIN]
         )
@@ -263,7 +275,7 @@ def _scale_key(light: str) -> str:
     return f"full_scale_{light}"
 
 
-def _raise_scales(chip: Chip, tops: Mapping[str, float]) -> None:
-    for light, top in tops.items():
+def _raise_scales(chip: Chip, maximums: Mapping[str, float]) -> None:
+    for light, maximum in maximums.items():
         if isinstance(scale := chip.offers.get(_scale_key(light)), Control):
-            scale.set(top)
+            scale.set(maximum)

@@ -1,4 +1,4 @@
-"""A wiring in the making. Every form, quick, full or of Configure, fills one in."""
+"""The wiring answers that a flow has collected so far."""
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 from ..driver import Bytes, Chip, LinuxPort, Question, RefusedError, Wiring
 from . import extras
-from .extras import Extra
+from .extras import OptionalField
 
-type Field = Question | Extra
+type Field = Question | OptionalField
 
 
-def describe(chip: type[Chip], wiring: Mapping[str, Any]) -> Chip:
-    """Return a chip to look at. Its port leads nowhere, and is never opened."""
+def unconnected_chip(chip: type[Chip], wiring: Mapping[str, Any]) -> Chip:
+    """Return a chip with no bus, to see which lights and settings a wiring has."""
     return chip(LinuxPort(""), chip.addresses[0], wiring)
 
 
@@ -24,7 +24,7 @@ class Leds(NamedTuple):
 
 
 def accepts(question: Question, answer: object) -> bool:
-    """Return whether an answer is one of a question's."""
+    """Return whether an answer is valid for a question."""
     try:
         question.check(answer)
     except RefusedError:
@@ -32,26 +32,27 @@ def accepts(question: Question, answer: object) -> bool:
     return True
 
 
-class Draft:
-    """The answers so far, and the fields that follow from them."""
+class WiringDraft:
+    """Holds the answers so far, and works out which fields they lead to."""
 
     def __init__(
         self, chip: type[Chip], held: Bytes, suggested: Mapping[str, Any]
     ) -> None:
-        """Start from what is suggested, and from what the chip holds for the rest."""
+        """Take the defaults from `suggested`, or else from the chip's registers."""
         self.chip = chip
         self._held = held
         self.suggested = dict(suggested)
         #: None stands for an optional field that was left empty.
         self.answers: Wiring
-        #: All fields, if those still open were to keep their starting values.
+        #: All fields, assuming that the unanswered ones keep their defaults.
         self.fields: list[Field]
-        #: Likewise. Empty, and the fields cut short, if those values cannot work.
+        #: The LEDs, on the same assumption. If those defaults cannot work, this is
+        #: empty and `fields` ends early.
         self.leds: Leds
-        self.assume({})
+        self.load({})
 
     @property
-    def open(self) -> list[Field]:
+    def unanswered(self) -> list[Field]:
         """The fields that have no answer yet."""
         return [field for field in self.fields if field.key not in self.answers]
 
@@ -60,30 +61,31 @@ class Draft:
         """The answers as they are stored."""
         return {key: value for key, value in self.answers.items() if value is not None}
 
-    def start(self, field: Field) -> Any:
-        """Return the value that a field starts from."""
-        if isinstance(field, Extra):
+    def default(self, field: Field) -> Any:
+        """Return the value that a field shows at first."""
+        if isinstance(field, OptionalField):
             return self.suggested.get(field.key)
         with suppress(KeyError, RefusedError):
             return field.domain.check(self.suggested[field.key])
         return field.default
 
-    def assume(self, answers: Mapping[str, Any]) -> None:
-        """Take answers that were given before, as far as they still apply."""
-        self.fields, self.answers, self.leds = self._follow(answers, ())
+    def load(self, answers: Mapping[str, Any]) -> None:
+        """Load stored answers, dropping those that no longer apply."""
+        self.fields, self.answers, self.leds = self._evaluate(answers, ())
 
-    def take(self, given: Mapping[str, Any], *, review: bool = True) -> None:
-        """Take new answers, or raise `RefusedError` and keep them as suggestions."""
+    def submit(self, given: Mapping[str, Any], *, review: bool = True) -> None:
+        """Add new answers, or raise `RefusedError` and keep them as suggestions."""
         self.suggested.update(given)
-        fields, answers, leds = self._follow(self.answers | dict(given), given)
+        fields, answers, leds = self._evaluate(self.answers | dict(given), given)
         extras.review(answers)
         if review:
             self.chip.review(answers)
         self.fields, self.answers, self.leds = fields, answers, leds
 
-    def _follow(
+    def _evaluate(
         self, given: Mapping[str, Any], new: Collection[str]
     ) -> tuple[list[Field], Wiring, Leds]:
+        """Run through the chip's questions. Only the `new` answers must be valid."""
         fields: list[Field] = []
         wiring: Wiring = {}
         answers: Wiring = {}
@@ -93,11 +95,11 @@ class Draft:
                 if key in new or accepts(question, value):
                     answers[key] = _checked(question, value)
                 fields.append(question)
-                wiring[key] = answers.get(key, self.start(question))
-            described = describe(self.chip, wiring)
+                wiring[key] = answers.get(key, self.default(question))
+            described = unconnected_chip(self.chip, wiring)
             leds = Leds(tuple(described.outputs), tuple(described.sinks))
         except RefusedError as error:
-            # Only what has been submitted can be impossible yet.
+            # An error that comes from a default is not the user's yet.
             if len(answers) == len(fields) or error.details.get("field") in new:
                 raise
             leds = Leds()

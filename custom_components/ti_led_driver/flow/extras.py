@@ -1,4 +1,4 @@
-"""The wiring that only Home Assistant cares about: names, and a sensor elsewhere."""
+"""Wiring fields that no chip asks for: the lights' names, and a sensor entity."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple, override
@@ -19,7 +19,7 @@ OWN_SENSOR = "light_sensor"
 NAME = "name_"
 
 
-class Extra(NamedTuple):
+class OptionalField(NamedTuple):
     """A field that may stay empty."""
 
     step: str
@@ -27,22 +27,22 @@ class Extra(NamedTuple):
     selector: Selector[Any]
 
 
-class _Name(TextSelector):
+class _NameSelector(TextSelector):
     @override
     def __call__(self, data: Any) -> str:
         return " ".join(cv.string(data or "").split())
 
 
-class _Sensor(EntitySelector):
+class _SensorSelector(EntitySelector):
     @override
     def __call__(self, data: Any) -> str | list[str]:
         return super().__call__(cv.entity_id(data)) if data else ""
 
 
-SENSOR = Extra(
+SENSOR = OptionalField(
     WIRING,
     "illuminance_entity",
-    _Sensor(
+    _SensorSelector(
         EntitySelectorConfig(
             domain=["sensor", "number"], device_class=SensorDeviceClass.ILLUMINANCE
         )
@@ -50,13 +50,13 @@ SENSOR = Extra(
 )
 
 
-def names(lights: Iterable[str]) -> list[Extra]:
+def names(lights: Iterable[str]) -> list[OptionalField]:
     """Return a field for each light's name."""
-    return [Extra(LIMITS, NAME + light, _Name()) for light in lights]
+    return [OptionalField(LIMITS, NAME + light, _NameSelector()) for light in lights]
 
 
 def review(answers: Mapping[str, Any]) -> None:
-    """Refuse two sensors, and two lights of one name."""
+    """Refuse two sensors, and two lights with the same name."""
     if answers.get(SENSOR.key) and answers.get(OWN_SENSOR):
         raise RefusedError("two_sensors", field=SENSOR.key)
     taken: set[str] = set()

@@ -22,7 +22,7 @@ import probatio
 
 from ..connection.addresses import (
     async_certain_bus,
-    async_holder,
+    async_entry_at,
     async_identify,
     async_locate,
     free_unique_id,
@@ -57,19 +57,19 @@ from ..inputs.enable_switch import ENABLE_DOMAINS, async_turn_on, can_enable
 from ..storage.versions import is_newer
 from .bus_field import bus_selector, local_labels
 
-_TRADE = "trade"
+_CONF_TRADE = "trade"
 
 
-class PlaceSteps(ConfigFlow, ABC):
-    """Which chip it is, and where."""
+class LocationSteps(ConfigFlow, ABC):
+    """Asks which chip it is and where, and checks that it answers there."""
 
     _location: Location
     _finding: Finding
     _address_input: dict[str, Any]
     _quick = False
     _enable: str | None = None
-    #: The entry that has the chosen place, and where the user has agreed to move it.
-    _trade: tuple[ConfigEntry, Location] | None = None
+    #: If the user has agreed to swap buses: the other entry, and its new location.
+    _swap: tuple[ConfigEntry, Location] | None = None
 
     @property
     def _entry(self) -> ConfigEntry | None:
@@ -77,13 +77,13 @@ class PlaceSteps(ConfigFlow, ABC):
         return self._get_reconfigure_entry() if reconfiguring else None
 
     @property
-    def _previous(self) -> dict[str, Any]:
+    def _stored(self) -> dict[str, Any]:
         return dict(self._entry.data) if self._entry else {}
 
     async def async_step_reconfigure(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask the same questions again."""
+        """Go through the set-up again, starting from the stored answers."""
         if is_newer(self._get_reconfigure_entry()):
             return self.async_abort(reason="newer_entry")
         return await self.async_step_user(user_input)
@@ -109,11 +109,11 @@ class PlaceSteps(ConfigFlow, ABC):
 
         found = await self.hass.async_add_executor_job(list_buses)
         nodes = {NODE_PREFIX + key: name for key, name in list_nodes(self.hass).items()}
-        if name := self._previous.get(CONF_NODE_NAME):  # it may have lost its action
-            nodes.setdefault(self._previous[CONF_BUS], name)
+        if name := self._stored.get(CONF_NODE_NAME):  # it may not be listed now
+            nodes.setdefault(self._stored[CONF_BUS], name)
         labels = nodes | local_labels(found) | {SIMULATED: "Simulated"}
-        # Another chip would be another device, with other settings.
-        chips = [self._previous[CONF_CHIP]] if self._entry else list(CHIPS)
+        # The model cannot change: the entities and saved settings depend on it.
+        chips = [self._stored[CONF_CHIP]] if self._entry else list(CHIPS)
         schema: dict[probatio.Marker, Any] = {
             probatio.Required(CONF_CHIP): SelectSelector(
                 SelectSelectorConfig(options=chips, translation_key=CONF_CHIP)
@@ -124,7 +124,7 @@ class PlaceSteps(ConfigFlow, ABC):
             ),
         }
         if self._entry is None:
-            # No default: a program that leaves it out gets the full set-up.
+            # No default: a script that leaves it out gets the full set-up.
             schema[probatio.Optional(CONF_SETUP)] = SelectSelector(
                 SelectSelectorConfig(options=[QUICK, FULL], translation_key=CONF_SETUP)
             )
@@ -137,38 +137,38 @@ class PlaceSteps(ConfigFlow, ABC):
                 list, filter(is_spare, found)
             )
             bus = next(iter([*spare, *nodes]), "" if found else bus_path("1"))
-        typed = self.add_suggested_values_to_schema(
+        prefilled = self.add_suggested_values_to_schema(
             probatio.Schema(schema),
-            user_input or {CONF_SETUP: QUICK} | self._previous | {CONF_BUS: bus},
+            user_input or {CONF_SETUP: QUICK} | self._stored | {CONF_BUS: bus},
         )
-        return self._show("user", typed, error, field)
+        return self._show_form("user", prefilled, error, field)
 
     async def _async_open(self, chip: str, typed: str) -> None:
         bus = bus_path(typed)
         if bus.casefold() == SIMULATED:
             bus = SIMULATED
         location = Location(chip, bus, CHIPS[chip].addresses[0])
-        if bus == self._previous.get(CONF_BUS):
-            location = location._replace(node_name=self._previous.get(CONF_NODE_NAME))
+        if bus == self._stored.get(CONF_BUS):
+            location = location._replace(node_name=self._stored.get(CONF_NODE_NAME))
         self._location = await async_identify(self.hass, location)
-        async with borrowed(self.hass, self._location) as worker:
-            await worker.run(worker.open)
+        async with borrowed(self.hass, self._location) as opened:
+            await opened.run(opened.open)
 
     async def async_step_address(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask for the address, and read it."""
+        """Ask for the address, and check which device answers there."""
         error = None
         chip = CHIPS[self._location.chip]
         if user_input is not None:
             self._location = self._location._replace(
                 address=int(user_input[CONF_ADDRESS], 16)
             )
-            if await self._async_taken():
+            if await self._async_is_taken():
                 self._address_input = user_input
                 return await self.async_step_trade()
             if self._location.simulated:
-                simulated_chip(self.hass, self._location)  # wakes it
+                simulated_chip(self.hass, self._location)  # powers it on
             try:
                 if self._enable:
                     await async_turn_on(self.hass, self._enable)
@@ -184,13 +184,13 @@ class PlaceSteps(ConfigFlow, ABC):
                 error = caught
 
         addresses = [f"0x{address:02X}" for address in chip.addresses]
-        default = (user_input or self._previous).get(CONF_ADDRESS, addresses[0])
+        default = (user_input or self._stored).get(CONF_ADDRESS, addresses[0])
         schema = {
             probatio.Required(CONF_ADDRESS, default=default): SelectSelector(
                 SelectSelectorConfig(options=addresses)
             )
         }
-        return self._show("address", probatio.Schema(schema), error)
+        return self._show_form("address", probatio.Schema(schema), error)
 
     async def async_step_mismatch(
         self, user_input: dict[str, Any] | None = None
@@ -210,84 +210,91 @@ class PlaceSteps(ConfigFlow, ABC):
         schema = {
             probatio.Required(CONF_USE_ANYWAY, default=insisted): BooleanSelector()
         }
-        return self._show("mismatch", probatio.Schema(schema), error)
+        return self._show_form("mismatch", probatio.Schema(schema), error)
 
     async def async_step_trade(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Offer to give this entry's bus to the entry that has the chosen one."""
-        holder = await async_holder(self.hass, self._location, self._entry)
-        if holder is None:  # it has gone while the question was open
+        """Offer to swap buses with the entry that already uses the chosen location."""
+        other = await async_entry_at(self.hass, self._location, self._entry)
+        if other is None:  # it was removed while the form was open
             return await self.async_step_address(self._address_input)
-        left = await self._async_left_for(holder)
-        if left is None or (user_input and not user_input[_TRADE]):
+        new_location = await self._async_location_after_swap(other)
+        if new_location is None or (user_input and not user_input[_CONF_TRADE]):
             return self.async_abort(reason="already_configured")
         if user_input:
-            self._trade = (holder, left)
+            self._swap = (other, new_location)
             return await self.async_step_address(self._address_input)
-        schema = {probatio.Required(_TRADE, default=False): BooleanSelector()}
-        words = {"other": holder.title, "old_bus": left.words["bus"]}
+        schema = {probatio.Required(_CONF_TRADE, default=False): BooleanSelector()}
+        placeholders = {"other": other.title, "old_bus": new_location.words["bus"]}
         return self.async_show_form(
             step_id="trade",
             data_schema=probatio.Schema(schema),
-            description_placeholders=self._location.words | words,
+            description_placeholders=self._location.words | placeholders,
         )
 
-    async def _async_left_for(self, holder: ConfigEntry) -> Location | None:
-        """Return the holder's place after a trade, if it can have one."""
+    async def _async_location_after_swap(self, other: ConfigEntry) -> Location | None:
+        """Return where a swap would move the other entry, or None if it cannot."""
         hass, entry = self.hass, self._entry
-        if entry is None or is_newer(holder) or self._location.simulated:
+        if entry is None or is_newer(other) or self._location.simulated:
             return None
         old = await async_locate(hass, entry) or Location.of(entry.data)
-        left = old._replace(chip=holder.data[CONF_CHIP], address=self._location.address)
-        return None if old.simulated or await async_holder(hass, left, entry) else left
+        new_location = old._replace(
+            chip=other.data[CONF_CHIP], address=self._location.address
+        )
+        if old.simulated or await async_entry_at(hass, new_location, entry):
+            return None
+        return new_location
 
-    async def _async_taken(self) -> bool:
-        """Return whether another entry has this place, and is to keep it."""
-        holder = await async_holder(self.hass, self._location, self._entry)
-        if self._trade is not None and self._trade[0] is not holder:
-            self._trade = None
-        if holder is not None and self._trade is None:
+    async def _async_is_taken(self) -> bool:
+        """Return whether another entry uses this location and is not being swapped.
+
+        If the location is free, this also sets the flow's unique id.
+        """
+        other = await async_entry_at(self.hass, self._location, self._entry)
+        if self._swap is not None and self._swap[0] is not other:
+            self._swap = None
+        if other is not None and self._swap is None:
             return True
         unique_id = await self._location.async_unique_id(self.hass)
-        if holder is None:
+        if other is None:
             free_unique_id(self.hass, unique_id, self._entry)
         await self.async_set_unique_id(unique_id, raise_on_progress=False)
         return False
 
-    async def _async_make_room(self) -> None:
-        """Carry out the other half of a trade. Update this entry straight after."""
-        if self._trade is None:
+    async def _async_move_other_entry(self) -> None:
+        """Move the other entry of a swap. The caller must update this one next."""
+        if self._swap is None:
             return
-        holder, left = self._trade
+        other, new_location = self._swap
         entries = self.hass.config_entries
-        unique_id = await left.async_unique_id(self.hass)
+        unique_id = await new_location.async_unique_id(self.hass)
         # Neither may start on a board that the other still drives.
-        for entry in (self._get_reconfigure_entry(), holder):
+        for entry in (self._get_reconfigure_entry(), other):
             await entries.async_unload(entry.entry_id)
-        move(self.hass, holder, left, unique_id)
-        entries.async_schedule_reload(holder.entry_id)
+        move(self.hass, other, new_location, unique_id)
+        entries.async_schedule_reload(other.entry_id)
 
     @abstractmethod
     async def _async_begin_wiring(self) -> ConfigFlowResult:
-        """Go on from a device that has answered."""
+        """Show the first wiring form, now that the device has answered."""
 
-    def _place_data(self) -> dict[str, Any]:
+    def _location_data(self) -> dict[str, Any]:
         """Return the part of the entry's data that these steps decide."""
         data = self._location.data | {CONF_USE_ANYWAY: not self._finding.matches}
         return data | ({CONF_ENABLE_ENTITY: self._enable} if self._enable else {})
 
-    def _show(
+    def _show_form(
         self,
         step: str,
         schema: probatio.Schema,
         error: DriverError | None,
         field: str = "base",
     ) -> ConfigFlowResult:
-        words = self._location.words if hasattr(self, "_location") else {}
+        location = self._location.words if hasattr(self, "_location") else {}
         return self.async_show_form(
             step_id=step,
             data_schema=schema,
             errors={field: error.reason} if error else None,
-            description_placeholders=words | (error.details if error else {}),
+            description_placeholders=location | (error.details if error else {}),
         )

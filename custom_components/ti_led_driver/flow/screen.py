@@ -1,7 +1,7 @@
-"""Lays fields out as a form, reads the form back, and places its error."""
+"""Turns fields into a Home Assistant form, and reads the submitted form back."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field as default_of
+from dataclasses import dataclass, field as dataclass_field
 from math import isfinite
 from typing import Any, override
 
@@ -10,8 +10,8 @@ from homeassistant.helpers import selector
 import probatio
 
 from ..driver import AnyOf, DriverError, OneOf, Question, Span
-from .draft import Draft, Field, accepts
-from .extras import NAME, Extra
+from .draft import Field, WiringDraft, accepts
+from .extras import NAME, OptionalField
 
 BASE = "base"
 # As many rows as a phone shows at once.
@@ -20,26 +20,27 @@ _ROWS_IN_VIEW = 5
 
 @dataclass(frozen=True, slots=True)
 class Screen:
-    """One form: fields in sight, then sections."""
+    """One form: the fields at the top, then collapsible sections."""
 
     step: str
     top: Sequence[Field]
-    sections: Mapping[str, Sequence[Field]] = default_of(default_factory=dict)
+    sections: Mapping[str, Sequence[Field]] = dataclass_field(default_factory=dict)
     #: The section that starts open, if any.
     opened: str | None = None
-    #: Whether a program written for the first release fills it in, and not a person.
-    plain: bool = False
-    #: Whether a name that is left out stays. A program may know nothing of names.
+    #: Whether a script written for the first release fills it in. It expects the
+    #: schema to check ranges, and one error at a time.
+    legacy: bool = False
+    #: Whether a name that is left out is kept, since a script may not send names.
     keeps_names: bool = False
 
     @property
     def fields(self) -> list[Field]:
-        """Every field on it."""
+        """All fields, including those in sections."""
         return [*self.top, *(f for part in self.sections.values() for f in part)]
 
-    def read(self, draft: Draft, given: Mapping[str, Any]) -> dict[str, Any]:
+    def read(self, draft: WiringDraft, given: Mapping[str, Any]) -> dict[str, Any]:
         """Return an answer for each field, None for an empty one."""
-        answers = {field.key: draft.start(field) for field in self.fields}
+        answers = {field.key: draft.default(field) for field in self.fields}
         parts = [(self.top, given)]
         parts += [
             (f, given[name]) for name, f in self.sections.items() if name in given
@@ -47,14 +48,17 @@ class Screen:
         for fields, values in parts:
             for field in fields:
                 value = values.get(field.key)
-                if isinstance(field, Extra):
+                if isinstance(field, OptionalField):
                     answers[field.key] = value or None
                 elif value is not None:
                     answers[field.key] = value
         return answers
 
     def form(
-        self, draft: Draft, error: DriverError | None, words: Mapping[str, str]
+        self,
+        draft: WiringDraft,
+        error: DriverError | None,
+        placeholders: Mapping[str, str],
     ) -> dict[str, Any]:
         """Return the arguments of `async_show_form`."""
         details = error.details if error else {}
@@ -74,10 +78,10 @@ class Screen:
             )
         errors = None
         if error is not None:
-            tall = {opened: 1 + len(self.sections.get(opened or "", ()))}
-            lines = [key for key in map(str, rows) for _ in range(tall.get(key, 1))]
-            errors = _in_view(lines, error.reason, owner or at)
-            if self.plain:
+            heights = {opened: 1 + len(self.sections.get(opened or "", ()))}
+            lines = [key for key in map(str, rows) for _ in range(heights.get(key, 1))]
+            errors = _repeat_error(lines, error.reason, owner or at)
+            if self.legacy:
                 errors = {next(iter(errors)): error.reason}
         ranges = {
             f"range_{field.key}": _range(field.domain)
@@ -89,14 +93,14 @@ class Screen:
             "step_id": self.step,
             "data_schema": probatio.Schema(rows),
             "errors": errors,
-            "description_placeholders": {**facts, **ranges, **words, **details},
+            "description_placeholders": {**facts, **ranges, **placeholders, **details},
         }
 
-    def _rows(self, draft: Draft, fields: Iterable[Field]) -> dict[Any, Any]:
+    def _rows(self, draft: WiringDraft, fields: Iterable[Field]) -> dict[Any, Any]:
         rows: dict[Any, Any] = {}
         for field in fields:
-            start, typed = draft.start(field), draft.suggested.get(field.key)
-            if isinstance(field, Extra):
+            start, typed = draft.default(field), draft.suggested.get(field.key)
+            if isinstance(field, OptionalField):
                 hint = {"suggested_value": start} if start else None
                 stays = start and self.keeps_names and field.key.startswith(NAME)
                 default = start if stays else probatio.UNDEFINED
@@ -107,35 +111,35 @@ class Screen:
                 continue
             # A refused number stays as it was typed.
             kept = isinstance(typed, float) and isfinite(typed) and typed != start
-            hint = {"suggested_value": typed} if kept and not self.plain else None
+            hint = {"suggested_value": typed} if kept and not self.legacy else None
             marker = probatio.Required(field.key, default=start, description=hint)
-            rows[marker] = selector_for(field, strict=self.plain)
+            rows[marker] = selector_for(field, strict=self.legacy)
         return rows
 
 
-def _in_view(rows: Sequence[str], reason: str, at: str) -> dict[str, str]:
+def _repeat_error(rows: Sequence[str], reason: str, at: str) -> dict[str, str]:
     """Put an error at its row, and repeat it along a form that is longer than the view.
 
-    The dialog stays scrolled as it was, and its button is in reach from anywhere.
+    The dialog keeps its scroll position after a submit, so one error could be missed.
     """
     index = rows.index(at) if at in rows else 0
     spots = range(index % _ROWS_IN_VIEW, len(rows), _ROWS_IN_VIEW)
-    places = [at if at in rows else BASE, *(rows[n] for n in spots if n != index)]
+    positions = [at if at in rows else BASE, *(rows[n] for n in spots if n != index)]
     # The description above the first row takes room too.
     if spots[0] >= _ROWS_IN_VIEW - 2:
-        places.append(BASE)
+        positions.append(BASE)
     if len(rows) - spots[-1] > _ROWS_IN_VIEW - 1:
-        places.append(rows[-1])
-    return dict.fromkeys(places, reason)
+        positions.append(rows[-1])
+    return dict.fromkeys(positions, reason)
 
 
 def _range(span: Span) -> str:
-    """Return a range in no language."""
+    """Format a range without words, so that it needs no translation."""
     return f"{span.low:.10g}\N{EN DASH}{span.high:.10g} {span.unit or ''}".strip()
 
 
 class _AnyNumber(selector.NumberSelector):
-    """Leaves the range to the question, whose refusal is translated and in view."""
+    """Accepts any number. The question checks the range, with a translated error."""
 
     @override
     def __call__(self, data: Any) -> float:
@@ -143,7 +147,7 @@ class _AnyNumber(selector.NumberSelector):
 
 
 def selector_for(question: Question, *, strict: bool = False) -> selector.Selector[Any]:
-    """Return the input for a question."""
+    """Return the selector for a question."""
     domain = question.domain
     if isinstance(domain, Span):
         either_sign = accepts(question, -domain.high)

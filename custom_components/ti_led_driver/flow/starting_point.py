@@ -17,7 +17,7 @@ HELD = "held"
 def board_field(
     chip: type[Chip], chosen: KnownBoard | None
 ) -> dict[probatio.Marker, SelectSelector]:
-    """Return the field. What the chip holds is first, so that a lit panel stays lit."""
+    """Return the field. The chip's own settings are first, to keep a lit panel lit."""
     options = [SelectOptionDict(value=HELD, label=chip.model)]
     options += (
         SelectOptionDict(value=board.key, label=f"{board.name} ({board.publisher})")
@@ -36,5 +36,5 @@ def find_board(chip: type[Chip], key: str | None) -> KnownBoard | None:
 
 
 def citation(board: KnownBoard | None) -> str:
-    """Return a board's source as Markdown, in no language."""
+    """Return a board's source as Markdown that needs no translation."""
     return f"**{board.name}**: {board.source}" if board else ""

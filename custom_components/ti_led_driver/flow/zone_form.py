@@ -11,15 +11,15 @@ _BOUNDARY, _LEVEL = "zone_boundary", "zone_target"
 
 
 class ZoneForm:
-    """Shows what a chip has published, and changes only what was edited."""
+    """Shows a chip's present values, and changes only those that were edited."""
 
-    def __init__(self, chip: Chip, titles: Mapping[str, str]) -> None:
-        """Take what each light is called."""
+    def __init__(self, chip: Chip, light_names: Mapping[str, str]) -> None:
+        """`light_names` has each light's name, by its key."""
         self._shown = chip.snapshot
         boundaries: list[Question] = []
         sections: dict[str, list[Question]] = {}
         #: The placeholders that name each section after its lights.
-        self.words: dict[str, str] = {}
+        self.placeholders: dict[str, str] = {}
         for key, offer in chip.offers.items():
             if not isinstance(offer, Control):
                 continue
@@ -30,12 +30,14 @@ class ZoneForm:
                 owner = str(offer.name.owner)
                 sections.setdefault(owner, []).append(question)
                 lights = offer.shared_by or (owner,)
-                self.words[f"lights_{owner}"] = " + ".join(titles[k] for k in lights)
+                self.placeholders[f"lights_{owner}"] = " + ".join(
+                    light_names[k] for k in lights
+                )
         self._boundaries = [question.key for question in boundaries]
         self.screen = Screen(STEP, boundaries, sections, next(iter(sections), None))
 
     def apply(self, chip: Chip, given: Mapping[str, Any]) -> None:
-        """Carry the answers out, as one command on the chip's bus."""
+        """Apply the answers. Run this as one command on the chip's bus."""
         changed = [key for key, value in given.items() if value != self._shown[key]]
         if chip.ambient is not None and any(key in self._boundaries for key in changed):
             chip.ambient.set_zones(boundaries=[given[k] for k in self._boundaries])

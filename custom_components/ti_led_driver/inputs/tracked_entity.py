@@ -1,4 +1,4 @@
-"""Other integrations' entities that a chip depends on: renamed, missing, changed."""
+"""Tracks another integration's entity through state changes, renames and removal."""
 
 from collections.abc import Callable
 
@@ -49,7 +49,7 @@ def async_setup_renaming(hass: HomeAssistant) -> None:
 
 
 class FollowedEntity:
-    """One entity, under whichever id, with a repair issue for as long as it is gone."""
+    """Follows an entity when its id changes, and raises a repair issue if it goes."""
 
     def __init__(
         self,
@@ -59,14 +59,14 @@ class FollowedEntity:
         entity_id: str,
         changed: Callable[[], None],
     ) -> None:
-        """Follow the entity until `stop`. Its role is the key that stores its id."""
+        """Follow the entity until `stop`. `role` is the entry's key for its id."""
         self._hass = hass
         self._entry = entry
         self._role = role
         self.entity_id = entity_id
         self._changed = changed
-        self._tracking = self._track()
-        self._stop_waiting = async_at_started(hass, self._report)
+        self._unsubscribes = self._track()
+        self._stop_waiting = async_at_started(hass, self._update_issue)
 
     @property
     def state(self) -> State | None:
@@ -84,30 +84,32 @@ class FollowedEntity:
         hass, entity_id = self._hass, self.entity_id
         return [
             async_track_state_change_event(hass, entity_id, self._state_changed),
-            async_track_entity_registry_updated_event(hass, entity_id, self._updated),
+            async_track_entity_registry_updated_event(
+                hass, entity_id, self._registry_updated
+            ),
         ]
 
     def _untrack(self) -> None:
-        while self._tracking:
-            self._tracking.pop()()
+        while self._unsubscribes:
+            self._unsubscribes.pop()()
 
     @callback
     def _state_changed(self, event: Event[EventStateChangedData]) -> None:
         if event.data["old_state"] is None or event.data["new_state"] is None:
-            self._report(self._hass)
+            self._update_issue(self._hass)
         self._changed()
 
     @callback
-    def _updated(self, event: _RegistryEvent) -> None:
+    def _registry_updated(self, event: _RegistryEvent) -> None:
         if event.data["entity_id"] != self.entity_id:
             self._untrack()
             self.entity_id = event.data["entity_id"]
-            self._tracking = self._track()
+            self._unsubscribes = self._track()
             self._changed()
-        self._report(self._hass)
+        self._update_issue(self._hass)
 
     @callback
-    def _report(self, hass: HomeAssistant) -> None:
+    def _update_issue(self, hass: HomeAssistant) -> None:
         # Until Home Assistant has started, the entity's integration may be yet to load.
         if hass.state is CoreState.running:
             known = er.async_get(hass).async_get(self.entity_id)

@@ -16,5 +16,5 @@ class KnownBoard:
 
     @property
     def publisher(self) -> str:
-        """The source, without the place in it."""
+        """The source, without its file or section."""
         return self.source.partition(", ")[0]

@@ -35,7 +35,7 @@ class About(Enum):
 
 @dataclass(frozen=True, slots=True)
 class Question:
-    """One fact about the board."""
+    """A question about the board: one field of the wiring form."""
 
     step: str
     key: str
@@ -95,7 +95,7 @@ def ask_choice(
     harmful: bool = False,
     about: About = About.OTHER,
 ) -> Question:
-    """Ask for one of some names."""
+    """Ask for one of several options."""
     return Question(
         step, key, OneOf(tuple(options)), default, harmful=harmful, about=about
     )

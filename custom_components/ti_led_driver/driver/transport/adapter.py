@@ -1,4 +1,4 @@
-"""What sysfs knows of I²C adapters, less the numbers that a reboot can change."""
+"""Describes I²C adapters from sysfs, without the numbers that a reboot can change."""
 
 from contextlib import suppress
 from pathlib import Path
@@ -8,7 +8,7 @@ from typing import NamedTuple
 _BUS = re.compile(r"i2c-([0-9]+)")
 _CHANNEL = re.compile(r"\(chan_id ([0-9]+)\)")
 # Numbers that the kernel hands out in the order in which it finds things.
-_COUNTED_IN_NAME = re.compile(
+_NUMBERS_IN_NAME = re.compile(
     r"""
       (\ at)?\ bus\ [0-9]+\ device\ [0-9]+  # i2c-tiny-usb, CH341
     | \ on\ hidraw[0-9]+                    # CP2112, MCP2221
@@ -17,7 +17,7 @@ _COUNTED_IN_NAME = re.compile(
     """,
     re.VERBOSE,
 )
-_COUNTED_IN_FOLDER = re.compile(
+_NUMBERS_IN_FOLDER = re.compile(
     r"""
       ^[0-9]+-                              # the bus of a USB or I²C device
     | (?<=^usb)[0-9]+$
@@ -43,7 +43,7 @@ class Adapter(NamedTuple):
     """What tells one adapter from every other, whatever its bus number."""
 
     name: str
-    #: The way to it through the computer's devices, ports and multiplexers.
+    #: Its device path in sysfs: through controllers, USB ports and multiplexers.
     place: str
     serial: str = ""
     #: If others share all of the above: its own bus number, then theirs.
@@ -78,7 +78,7 @@ def serves_the_computer(sysfs: Path, bus: str) -> bool:
     """Return whether a bus is a mainboard's SMBus or belongs to a display output."""
     # A display connector links to the bus on which it reads its monitor.
     connectors = (sysfs / "class/drm").glob("*/ddc")
-    classes = (_text(folder / "class") for folder in _way_to(sysfs, bus))
+    classes = (_text(folder / "class") for folder in _device_folders(sysfs, bus))
     return (
         bool(_COMPUTERS_OWN.search(adapter_name(sysfs, bus)))
         or any(link.resolve().name == bus for link in connectors)
@@ -87,17 +87,17 @@ def serves_the_computer(sysfs: Path, bus: str) -> bool:
 
 
 def _describe(sysfs: Path, bus: str) -> Adapter:
-    way = _way_to(sysfs, bus)
-    serials = (_text(folder / "serial") for folder in reversed(way))
+    folders = _device_folders(sysfs, bus)
+    serials = (_text(folder / "serial") for folder in reversed(folders))
     return Adapter(
-        _COUNTED_IN_NAME.sub("", adapter_name(sysfs, bus)),
-        "/".join(map(_lasting_name, way)),
+        _NUMBERS_IN_NAME.sub("", adapter_name(sysfs, bus)),
+        "/".join(map(_stable_name, folders)),
         next(filter(None, serials), ""),
     )
 
 
-def _way_to(sysfs: Path, bus: str) -> list[Path]:
-    """Return the folders that lead to an adapter's own, and that one."""
+def _device_folders(sysfs: Path, bus: str) -> list[Path]:
+    """Return an adapter's sysfs folder and its parents, outermost first."""
     listed = sysfs / "class/i2c-dev" / bus
     links = (listed / "device", sysfs / "bus/i2c/devices" / bus)
     folder = next((link for link in links if link.exists()), listed).resolve()
@@ -105,14 +105,14 @@ def _way_to(sysfs: Path, bus: str) -> list[Path]:
     return [step for step in (*reversed(folder.parents), folder) if step not in above]
 
 
-def _lasting_name(folder: Path) -> str:
+def _stable_name(folder: Path) -> str:
     if not _BUS.fullmatch(folder.name):
-        return _COUNTED_IN_FOLDER.sub("", folder.name)
+        return _NUMBERS_IN_FOLDER.sub("", folder.name)
     # A multiplexer's channels lie beside it, and beside those of the bus's other ones.
     parts = ["i2c"]
     with suppress(OSError):
         multiplexer = (folder / "mux_device").readlink().name
-        parts.append(_COUNTED_IN_FOLDER.sub("", multiplexer))
+        parts.append(_NUMBERS_IN_FOLDER.sub("", multiplexer))
     return ":".join(parts + _CHANNEL.findall(_text(folder / "name")))
 
 

@@ -70,7 +70,7 @@ def list_buses() -> dict[str, str]:
 
 
 def is_spare(path: str) -> bool:
-    """Return whether a bus may be there for a user's own chips."""
+    """Return whether a bus is not one that the computer uses for itself."""
     return not serves_the_computer(SYSFS, _kernel_name(path))
 
 
@@ -113,7 +113,7 @@ class LinuxPort(Port):
     """One `/dev/i2c-N`. Not thread-safe: give it to a `Bus`."""
 
     def __init__(self, path: str, adapter: Adapter | None = None) -> None:
-        """Take the path, which the first transfer opens, and who alone may be there."""
+        """Open `path` at the first transfer, and only if it leads to `adapter`."""
         self._adapter = adapter
         self._path = path
         self._handle: smbus2.SMBus | None = None
@@ -189,5 +189,5 @@ class LinuxPort(Port):
         self.close()
         if error.errno == errno.EBUSY and not chosen:
             return AddressOwnedError(driver=_owner(self._path, address))
-        # Each adapter has its own errno for silence. A busy bus passes like it.
+        # Adapters differ in their errno for no answer. A busy bus is retried the same.
         return NoAnswerError()
