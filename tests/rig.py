@@ -3,6 +3,8 @@
 import asyncio
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
+from datetime import UTC, datetime
+import time
 from unittest.mock import patch
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
@@ -115,12 +117,17 @@ class Rig:
         self.dev, self.sysfs = folder / "dev", folder / "sys"
         self.dev.mkdir(exist_ok=True)
         self.time = float(int(hass.loop.time()) + 1)
+        #: The wall clock less the loop's. A test sets the clock by changing it.
+        self.epoch = time.time() - self.time
         self.linux = FakeLinux(self.now)
         #: Every pause that the driver has made on a bus's thread.
         self.pauses = []
 
     def now(self):
         return self.time
+
+    def utcnow(self):
+        return datetime.fromtimestamp(self.time + self.epoch, UTC)
 
     def pause(self, seconds):
         self.linux.off_loop("pause")
@@ -220,6 +227,7 @@ async def open_rig(hass, folder):
 
     with (
         patch.object(hass.loop, "time", rig.now),
+        patch("homeassistant.util.dt.utcnow", rig.utcnow),
         patch.multiple(bus_module, DEV=rig.dev, SYSFS=rig.sysfs),
         # Polls and retries come at a fixed point of the second, so that runs repeat.
         patch("homeassistant.helpers.update_coordinator.randint", min),

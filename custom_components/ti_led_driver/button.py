@@ -7,6 +7,7 @@ from homeassistant.const import EntityCategory, Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .connection.command_queue import ALONE
 from .coordinator import ChipConfigEntry
 from .driver import Command
 from .entity import BY_NAME_ONLY, OfferEntity, add_offers
@@ -44,5 +45,5 @@ class ChipButton(OfferEntity[Command], ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        await self.coordinator.async_command(self.offer.run, alone=True)
+        await self.coordinator.async_command(self.offer.run, ALONE)
         self.coordinator.async_show_everything()

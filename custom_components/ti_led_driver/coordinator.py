@@ -16,10 +16,11 @@ from homeassistant.exceptions import (
     HomeAssistantError,
 )
 from homeassistant.helpers.update_coordinator import UpdateFailed
+from homeassistant.util import dt as dt_util
 
 from .connection.addresses import async_follow, async_identify, check_unclaimed, move
 from .connection.buses import Location, async_acquire, simulated_chip
-from .connection.command_queue import CommandQueue
+from .connection.command_queue import PLAIN, CommandKind, CommandQueue
 from .connection.node.errors import NodeRestartedError
 from .const import (
     CONF_ILLUMINANCE_ENTITY,
@@ -30,7 +31,6 @@ from .const import (
 )
 from .driver import (
     CHIPS,
-    Ambient,
     Bus,
     BusError,
     Chip,
@@ -43,7 +43,7 @@ from .driver import (
 from .entities.base_coordinator import Source
 from .entities.simulation import Simulation
 from .inputs.enable_switch import EnableSwitch
-from .inputs.light_sensor import LuxFeed
+from .inputs.light_sensor import LightSensor
 from .inputs.reconnect import Reconnector
 from .storage.issues import report_bus
 from .storage.store import StateStore
@@ -59,6 +59,10 @@ _TIMER_MARGIN = 1e-6
 def _pause(seconds: float) -> None:
     """Wait on the bus's thread."""
     time.sleep(seconds)
+
+
+def _wall_time() -> float:
+    return dt_util.utcnow().timestamp()
 
 
 class ChipCoordinator(Source):
@@ -77,9 +81,9 @@ class ChipCoordinator(Source):
         self._commands = CommandQueue(bus, chip, self._show)
         self._store = StateStore(hass, entry)
         self._enable: EnableSwitch | None = None
-        self._lux: LuxFeed | None = None
+        self._wiring = entry.data[CONF_WIRING]
         self._timer: asyncio.TimerHandle | None = None
-        self._stepping = self._closed = False
+        self._stepping = self._step_wanted = self._closed = False
         self._trouble: str | None = "unknown"
 
     @classmethod
@@ -96,7 +100,7 @@ class ChipCoordinator(Source):
                 bus,
                 location.address,
                 entry.data[CONF_WIRING],
-                Clock(hass.loop.time, _pause),
+                Clock(hass.loop.time, _pause, _wall_time),
                 check_signature=not entry.data[CONF_USE_ANYWAY],
             )
         except RefusedError as error:
@@ -113,16 +117,21 @@ class ChipCoordinator(Source):
             model.fit(chip.wiring)
             self.sources.append(Simulation(hass, entry, chip, model))
         saved = await self._store.async_load_for(chip)
+        # Before the start, so that its first write is right for the light in the room.
+        if chip.ambient and self._wiring.get(CONF_ILLUMINANCE_ENTITY):
+            LightSensor(hass, entry, chip.ambient, self._step)
+        self.last_update_success = False
         await self._async_check(partial(chip.start, saved), ConfigEntryNotReady)
-        self.data = chip.snapshot
+        self.data, self.last_update_success = chip.snapshot, True
+        self._async_refresh_finished()
+        if saved and chip.saved and saved.get("wiring") != chip.saved["wiring"]:
+            # After a crash, the new wiring on the chip would look like a boot loader's.
+            await self._store.async_flush()
         # Only now, because an adapter on which the chip is silent may be another.
         if location != stored or entry.unique_id is None:
             unique_id = await location.async_unique_id(hass)
             if Location.of(entry.data) == stored:  # not reconfigured meanwhile
                 move(hass, entry, location, unique_id)
-        if chip.ambient and entry.data[CONF_WIRING].get(CONF_ILLUMINANCE_ENTITY):
-            self._lux = LuxFeed(hass, entry, partial(self._async_sense, chip.ambient))
-            await self._lux.async_deliver()
         # Polling stops with the last listener, and all entities may be disabled.
         entry.async_on_unload(self.async_add_listener(lambda: None))
         # Home Assistant does not unload entries when it stops.
@@ -133,14 +142,14 @@ class ChipCoordinator(Source):
 
     @override
     async def async_command[T](
-        self, command: Callable[[], T], *, alone: bool = False, light: bool = False
+        self, command: Callable[[], T], kind: CommandKind = PLAIN
     ) -> T:
         if self._closed:
             raise HomeAssistantError(
                 translation_domain=DOMAIN, translation_key="stopped"
             )
         try:
-            return await self._commands.submit(command, alone=alone, light=light)
+            return await self._commands.submit(command, kind)
         except DriverError as error:
             raise self.translated(error) from error
 
@@ -153,9 +162,13 @@ class ChipCoordinator(Source):
         self._closed = True
         self._schedule(None)
         self._commands.flush()
+        # No fade may run to its end under limits that have just been replaced.
+        stored = self.config_entry.data[CONF_WIRING]
+        same = all(stored.get(k) == self._wiring.get(k) for k in self.chip.wiring)
+        finish = partial(self.chip.finish, fades=same)
         try:
             with suppress(BusError):
-                await self._bus.run(self.chip.finish, timeout=_FINISH_TIMEOUT)
+                await self._bus.run(finish, timeout=_FINISH_TIMEOUT)
         finally:
             await self._bus.release()
             self._store.async_keep(self.chip.saved)
@@ -180,13 +193,8 @@ class ChipCoordinator(Source):
     @callback
     @override
     def _async_refresh_finished(self) -> None:
-        if self._lux is not None:
-            self._lux.offer()
-
-    async def _async_sense(self, ambient: Ambient, lux: float | None) -> None:
-        if not self.last_update_success:  # only polls look for a chip that has gone
-            raise UpdateFailed
-        await self.async_command(partial(ambient.sense, lux))
+        if self._step_wanted:
+            self._step()
 
     async def _async_check(
         self, job: Callable[[], None], failure: type[HomeAssistantError]
@@ -243,18 +251,21 @@ class ChipCoordinator(Source):
 
     @callback
     def _step(self) -> None:
-        # On a slow link, steps are skipped and never queued. This one's end asks again.
-        if self._stepping:
-            return
-        self._stepping = True
-        self.config_entry.async_create_background_task(
-            self.hass, self._async_step(), f"{self.name} step"
-        )
+        """Have the chip do what is due, and act on its newest inputs."""
+        # On a slow link, steps are skipped and never queued. Only polls look for a chip
+        # that has gone.
+        self._step_wanted = True
+        if self.last_update_success and not self._stepping:
+            self._stepping = True
+            self.config_entry.async_create_background_task(
+                self.hass, self._async_step(), f"{self.name} step"
+            )
 
     async def _async_step(self) -> None:
-        # The next poll reports a failure, or goes straight to the fade's end.
         try:
-            with suppress(BusError):
-                await self._bus.run(self.chip.advance, after=self._show)
+            with suppress(BusError):  # the next poll reports it
+                while self._step_wanted and not self._closed:
+                    self._step_wanted = False
+                    await self._bus.run(self.chip.advance, after=self._show)
         finally:
             self._stepping = False

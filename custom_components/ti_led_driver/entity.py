@@ -12,11 +12,12 @@ from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
+from .connection.command_queue import CommandKind
 from .const import CONF_SETUP, DOMAIN, QUICK
 from .coordinator import ChipConfigEntry
 from .driver import Command, Control, Flag, Offer, OneOf, Output, Reading, Span, YesNo
 from .entities.base_coordinator import Source
-from .entities.enabled_by_default import keys_on_the_page
+from .entities.enabled_by_default import enabled_keys
 from .entities.names import async_register_device, name_of_lights
 from .entities.voice import async_withdraw
 
@@ -117,9 +118,16 @@ class ControlEntity(OfferEntity[Control]):
     """An entity whose value can be set."""
 
     async def _async_set(self, value: object) -> None:
-        await self.coordinator.async_command(
-            partial(self.offer.set, value), alone=self.offer.alone
+        offer = self.offer
+        # A scene leaves out what already matches. So "LCD bias off" beside "VNEG off"
+        # may mean that VPOS is to stay on, while "on" always means every member.
+        kind = CommandKind(
+            alone=offer.alone,
+            key=self._key,
+            yields_to=() if value is True else offer.members,
+            group=bool(offer.members),
         )
+        await self.coordinator.async_command(partial(offer.set, value), kind)
 
 
 @callback
@@ -141,13 +149,13 @@ def add_offers(
     device = async_register_device(chip.hass, entry, simulated=chip.location.simulated)
     offers = [(source, offer) for source in chip.sources for offer in source.offers]
     quick = entry.data.get(CONF_SETUP) == QUICK
-    page = keys_on_the_page([offer for _, offer in offers])
+    enabled = enabled_keys([offer for _, offer in offers], quick=quick)
     entities = []
     for source, offer in offers:
         if platform_of(offer) is platform:
             kind = offer.name.kind
             description = by_kind.get(kind) or otherwise(kind)
-            if quick and offer.name.key not in page:
+            if offer.name.key not in enabled:
                 description = replace(
                     description, entity_registry_enabled_default=False
                 )

@@ -21,6 +21,7 @@ from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .connection.command_queue import LIGHT
 from .coordinator import ChipConfigEntry
 from .driver import LightState, Output
 from .entities.base_coordinator import Source
@@ -148,13 +149,13 @@ class ChipLight(OfferEntity[Output], LightEntity):
                     effect,
                 )
         await self.coordinator.async_command(
-            _command(self.offer.turn_on, kwargs), light=True
+            _command(self.offer.turn_on, kwargs), LIGHT
         )
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
         await self.coordinator.async_command(
-            _command(self.offer.turn_off, kwargs), light=True
+            _command(self.offer.turn_off, kwargs), LIGHT
         )
 
 

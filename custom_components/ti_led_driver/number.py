@@ -55,6 +55,7 @@ def _setting(
 
 DESCRIPTIONS = (
     _setting("als_down_delay", rare=True),
+    _setting("dim", NumberMode.SLIDER),
     _setting("pattern_scale", NumberMode.SLIDER, rare=True),
     _setting("zone_hysteresis", rare=True),
     _setting("sim_ambient_light", unit=LIGHT_LUX),

@@ -134,6 +134,8 @@ async def test_an_outage_in_mid_fade_ends_at_the_target(rig, chip):
     await rig.advance(12)
     board.adapter.before = None
     await rig.poll()
+    assert 0 < board.milliamps(sink) < 8
+    await rig.advance(13)
     assert (board.state(light), board.milliamps(sink)) == ("off", 0)
 
 

@@ -104,30 +104,30 @@ async def test_a_restart_writes_nothing_with_every_light_off_at_full(rig, chip):
 
 @pytest.mark.parametrize(("saved", "actual"), [(255, 0), (0, 77), (30, 255)])
 @every_chip
-async def test_after_a_crash_the_chips_lights_win(
+async def test_after_a_crash_the_saved_lights_win(
     rig, hass_storage, chip, saved, actual
 ):
     light, sink = FIRST_LIGHT[chip]
     board = await rig.add(chip)
     await board.on(light, brightness=saved)
-    await rig.advance(11)
+    await rig.advance(1.1)
+    shining = board.milliamps(sink)
     stale = deepcopy(hass_storage[key := f"{DOMAIN}.{board.entry.entry_id}"])
     await board.on(light, brightness=actual)
-    shining = board.milliamps(sink)
     await board.unload()
     hass_storage[key] = stale
-    board.adapter.log.clear()
     await board.load()
-    assert not board.adapter.writes
     assert board.milliamps(sink) == shining
-    assert (board.attribute(light) or 0) == pytest.approx(actual, abs=1)
+    assert (board.attribute(light) or 0) == saved
 
 
 async def test_a_slope_from_before_a_crash_ends_before_the_curve_changes(rig):
     board = await rig.add("lm3632a", max_current_backlight=4)
-    await board.on("backlight", brightness=255)
+    await board.on("backlight", brightness=1)
     await board.unload()
-    # What a fade to off leaves behind: a slope of 8 s, on its way to code 1.
+    board.chip.write(0x05, 0xB0)  # 3.6 mA
+    await rig.advance(1)
+    # What a fade down leaves behind: a slope of 8 s, on its way to code 1.
     for register, value in ((0x03, 0x7D), (0x04, 0x01), (0x05, 0x00)):
         board.chip.write(register, value)
     await board.load()

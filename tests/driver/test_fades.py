@@ -237,10 +237,10 @@ async def test_instant_commands_on_one_bank_leave_the_other_fading(rig, chip):
         assert_fade([time + passed for time in times], currents, 0, 1.5)
 
 
-@pytest.mark.parametrize("seconds", [1.5, 30])
+@pytest.mark.parametrize("seconds", [1.5, 14])
 @pytest.mark.parametrize("stop", ["unload", "shutdown"])
 @every_chip
-async def test_stopping_in_mid_fade_leaves_the_target(hass, rig, chip, stop, seconds):
+async def test_a_stop_finishes_a_short_fade(hass, rig, chip, stop, seconds):
     light, sink = FIRST_LIGHT[chip]
     board = await rig.add(chip)
     full = await current_at(board, light, sink, 255)

@@ -111,12 +111,12 @@ async def test_a_panel_that_shines_on_the_sensor_settles(rig, room):
     assert zones == sorted(zones)
 
 
-async def test_keys_that_chase_their_own_glow_come_to_rest(rig):
+async def test_keys_that_chase_their_own_glow_switch_once_a_minute(rig):
     board = await following(rig, "lm3528", 30)
     await board.act("als_zone", "set_zones", domain=DOMAIN, targets=[100, 100, 0, 0, 0])
     # Lit, they make it 70 lx and go dark. Dark, it is 30 lx and they light.
     await glowing(rig, board, 30, 2, 90)
-    assert len(await glowing(rig, board, 30, 2, 600)) == 1
+    assert 9 <= len(await glowing(rig, board, 30, 2, 600)) <= 11
     await glowing(rig, board, 600, 2, 10)
     assert (board.state("als_zone"), current(board)) == ("4", 0)
 

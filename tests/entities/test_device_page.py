@@ -91,7 +91,7 @@ async def test_the_rest_can_be_enabled_and_full_set_up_has_it_all(rig):
     assert board.milliamps("iled1") == pytest.approx(20.2 * 128 / 255, rel=0.01)
 
     full = await rig.add("lm3532", bus=2)
-    assert enabled(full) == set(full.entity_ids())
+    assert set(full.entity_ids()) - enabled(full) == {"dim_bank_b", "dim_bank_c"}
 
 
 async def test_problem_lists_the_faults_whose_own_entities_are_disabled(rig):

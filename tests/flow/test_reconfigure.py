@@ -97,7 +97,7 @@ async def test_what_is_no_longer_wired_goes_dark_and_loses_its_entities(rig):
     assert board.milliamps("iled2") == 0
     assert board.milliamps("iled1") == pytest.approx(9.8)
     assert float(board.state("full_scale_bank_a")) == 9.8
-    kinds = ("", "curve_", "current_", "full_scale_", "transition_")
+    kinds = ("", "curve_", "current_", "dim_", "full_scale_", "transition_")
     kept = {f"{kind}bank_{bank}" for kind in kinds for bank in "ac"}
     assert board.entity_ids() == {key: entity_ids[key] for key in kept}
     assert not rig.hass.states.get(entity_ids["bank_b"])

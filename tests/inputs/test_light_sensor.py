@@ -8,7 +8,7 @@ from homeassistant.helpers import entity_registry as er
 import pytest
 
 from tests.fake_linux import os_error
-from tests.rig import CHIPS, FIRST_LIGHT
+from tests.rig import CHIPS, DOMAIN, FIRST_LIGHT
 from tests.wirings import issue_text, issues
 
 LUX = "sensor.room"
@@ -52,7 +52,7 @@ async def test_the_present_reading_counts_from_the_start(rig):
 async def test_what_is_no_reading_holds_the_level_and_ends_the_dwell(rig):
     board = await add(rig)
     lit = board.milliamps("iled1")
-    for state in ("unavailable", "unknown", "nan", "inf", "-inf", "dark", ""):
+    for state in ("unavailable", "unknown", "nan", "inf", "-inf", "dark", "", "-1"):
         rig.hass.states.async_set(LUX, 0)
         await rig.advance(1)
         await show(rig, state)
@@ -139,3 +139,58 @@ async def test_a_missing_sensor_is_an_issue_until_it_is_back_or_the_entry_goes(r
     assert issues(rig.hass)
     await board.unload()
     assert not issues(rig.hass)
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_a_panel_that_wakes_with_the_lamp_follows_as_fast_each_time(rig, chip):
+    board, (light, _) = await add(rig, chip, lux=2), FIRST_LIGHT[chip]
+    for lux, zone, percent in ((300, "3", 100), (2, "0", 30)) * 4:
+        await board.act(light, "dim", domain=DOMAIN, percent=percent)
+        rig.hass.states.async_set(LUX, lux)
+        await rig.advance(6)
+        assert board.state("als_zone") == zone
+        await rig.advance(84)
+
+
+@pytest.mark.parametrize("reading_first", [False, True])
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_a_light_that_comes_on_uses_the_newest_reading(rig, chip, reading_first):
+    board, (light, sink) = await add(rig, chip, lux=500), FIRST_LIGHT[chip]
+    full = board.milliamps(sink)
+    await board.off(light)
+    board.chip.take_peaks()
+    if reading_first:
+        rig.hass.states.async_set(LUX, 0)
+    else:
+        rig.hass.loop.call_soon(rig.hass.states.async_set, LUX, 0)
+    await board.on(light)
+    assert board.milliamps(sink) == pytest.approx(0.04 * full, rel=0.2)
+    assert board.chip.take_peaks()[sink] == board.milliamps(sink)
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "zone"),
+    [
+        (2.5, "klx", "4"),
+        (0.1, "kLx", "2"),
+        (20, "fc", "3"),
+        (20, "FC", "3"),
+        (20, "Lux", "1"),
+        (20, "LX", "1"),
+        (20, None, "1"),
+    ],
+)
+async def test_units(rig, caplog, value, unit, zone):
+    board = await add(rig, lux=0)
+    rig.hass.states.async_set(LUX, value, {"unit_of_measurement": unit})
+    await rig.advance(6)
+    assert board.state("als_zone") == zone
+    assert "unknown unit" not in caplog.text
+
+
+async def test_an_unknown_unit_is_logged_once_and_taken_as_lux(rig, caplog):
+    board = await add(rig, lux=0)
+    for value in (20, 21, 22):
+        rig.hass.states.async_set(LUX, value, {"unit_of_measurement": "%"})
+        await rig.advance(3)
+    assert (board.state("als_zone"), caplog.text.count("unknown unit '%'")) == ("1", 1)

@@ -86,7 +86,7 @@ async def test_commands_share_a_write_and_polls_make_none(rig, disk_writes):
     for brightness in range(1, 101):
         await board.on("bank_a", brightness=brightness)
         await rig.advance(0.25)
-    assert 1 <= len(disk_writes) <= 3, "a steady stream must not put the write off"
+    assert 20 <= len(disk_writes) <= 25, "one a second, and never put off"
     await board.on("auto_brightness_bank_a")
     await rig.advance(15)
     assert saved_light(board)["brightness"] == 100
@@ -236,7 +236,7 @@ def damaged_files():
 
 def newer_files():
     yield edited("version", to=2)
-    yield edited("minor_version", to=3)
+    yield edited("minor_version", to=4)
 
 
 @pytest.mark.parametrize(

@@ -18,6 +18,7 @@ from homeassistant.helpers import config_validation as cv, service
 from homeassistant.helpers.typing import VolDictType
 import probatio
 
+from ..connection.command_queue import ALONE, LIGHT
 from ..const import CONF_WIRING, DOMAIN, ZONE_KEY, ZONES
 from ..driver import Ambient, Control, OneOf, Output, RefusedError, Span
 from ..entities.rate_limit import READINGS
@@ -53,9 +54,7 @@ def _shows_ambient_light(entity: OfferEntity[Any]) -> bool:
 
 
 async def _dim(entity: OfferEntity[Any], data: dict[str, Any]) -> None:
-    await entity.coordinator.async_command(
-        partial(entity.offer.dim, **data), light=True
-    )
+    await entity.coordinator.async_command(partial(entity.offer.dim, **data), LIGHT)
 
 
 async def _set_pattern(
@@ -105,7 +104,7 @@ async def _set_zones(entity: OfferEntity[Any], data: dict[str, Any]) -> None:
 
 async def _calibrate(entity: OfferEntity[Any], data: dict[str, Any]) -> ServiceResponse:
     answer = await entity.coordinator.async_command(
-        partial(_ambient(entity).calibration, data["illuminance"]), alone=True
+        partial(_ambient(entity).calibration, data["illuminance"]), ALONE
     )
     # The sensitivity is wiring: it shows in the form, and may add a lux sensor.
     entry, entries = entity.coordinator.config_entry, entity.hass.config_entries

@@ -25,10 +25,27 @@ async def async_preload_scenes(hass: HomeAssistant) -> None:
         await integration.async_get_platform("reproduce_state")
 
 
+class CommandKind(NamedTuple):
+    """How a command gets along with those that arrive with it."""
+
+    #: It gets a job of its own, after the others.
+    alone: bool = False
+    #: It is a light's, and so goes first.
+    light: bool = False
+    #: The key of the control that it sets.
+    key: str | None = None
+    #: It is dropped if one of these controls is set along with it.
+    yields_to: tuple[str, ...] = ()
+    #: It sets several controls, whose own commands come after it.
+    group: bool = False
+
+
+PLAIN, LIGHT, ALONE = CommandKind(), CommandKind(light=True), CommandKind(alone=True)
+
+
 class _Call(NamedTuple):
     command: Callable[[], object]
-    alone: bool
-    light: bool
+    kind: CommandKind
     result: asyncio.Future[Any]
 
 
@@ -65,6 +82,10 @@ class _Batch:
                 call.result.set_result(result)
 
 
+def _skip() -> None:
+    """Stand in for a command that was dropped."""
+
+
 class CommandQueue:
     """One chip's commands, in order. Those that wait for the bus are written once."""
 
@@ -79,29 +100,35 @@ class CommandQueue:
         self._waiting: _Batch | None = None
 
     def submit[T](
-        self, command: Callable[[], T], *, alone: bool = False, light: bool = False
+        self, command: Callable[[], T], kind: CommandKind
     ) -> asyncio.Future[T]:
-        """Queue a command. One that is `alone` follows those that come with it."""
+        """Queue a command, and return the future of its result."""
         result: asyncio.Future[T] = self._loop.create_future()
         if not self._arriving:
             self._loop.call_soon(self._turn)
-        hurry = light and not self._arriving
+        hurry = kind.light and not self._arriving
         self._turns = QUIET_TURNS_FOR_A_LIGHT if hurry else QUIET_TURNS
-        self._arriving.append(_Call(command, alone, light, result))
+        self._arriving.append(_Call(command, kind, result))
         return result
 
     def flush(self) -> None:
         """Hand what has arrived to the bus now."""
         arrived, self._arriving = self._arriving, []
+        keys = {call.kind.key for call in arrived}
+        together = [
+            call
+            if keys.isdisjoint(call.kind.yields_to)
+            else call._replace(command=_skip)
+            for call in arrived
+            if not call.kind.alone
+        ]
         # Lights first, however they were listed: a brightness ends auto-brightness,
         # and a switch that comes with it has the last word.
-        together = sorted(
-            (c for c in arrived if not c.alone), key=lambda c: not c.light
-        )
+        together.sort(key=lambda call: (not call.kind.light, not call.kind.group))
         if together and not (self._waiting and self._waiting.join(together)):
             self._waiting = self._queue(together)
         for call in arrived:
-            if call.alone:
+            if call.kind.alone:
                 self._waiting = None
                 self._queue([call])
 

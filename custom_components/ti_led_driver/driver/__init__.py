@@ -21,7 +21,9 @@ from .errors import (
     RefusedError,
     UnknownAdapterError,
 )
-from .lighting.output import LightState, Output
+from .lighting.choice import LightState
+from .lighting.output import Output
+from .lighting.sleep import SLEEP_FADE, SleepRequest
 from .probe import Finding, identify, read_settings
 from .registers.domains import YES_NO, AnyOf, Domain, OneOf, Span, YesNo
 from .registers.fields import Bytes
@@ -51,6 +53,7 @@ from .transport.steps import (
 __all__ = [
     "CHIPS",
     "LONGEST_WAIT",
+    "SLEEP_FADE",
     "UNUSED",
     "YES_NO",
     "About",
@@ -86,6 +89,7 @@ __all__ = [
     "Read",
     "Reading",
     "RefusedError",
+    "SleepRequest",
     "Span",
     "Step",
     "Undo",

@@ -17,8 +17,9 @@ from .errors import BusError, LostTripError, UnstableChipError, WrongChipError
 from .lighting.dimmer import Dimmer
 from .lighting.output import Output
 from .lighting.ramp_engine import RampEngine
+from .lighting.sleep import Sleep
 from .memory import Memory, Recalled, Saved
-from .registers.cache import RegisterCache, SurpriseError
+from .registers.cache import RegisterCache, SurpriseError, Survey
 from .registers.fields import Bytes, Register, RegisterMap
 from .transport.bus import Bus
 from .transport.link import ATTEMPTS, Link
@@ -119,6 +120,9 @@ class Chip(Device, ABC):
             self.wiring[question.key] = answer
             if question.field is not None:
                 self.fixed[question.field] = question.field.codec.encode(answer)
+        self.outputs: dict[str, Output] = {}
+        # The first part, so that the others see what it has decided.
+        self.sleep = Sleep(self, self.outputs)
         self.engine: RampEngine | None = None
         self.ambient: Ambient | None = None
         if wiring.get(ILLUMINANCE_ENTITY) and not self.wiring.get("light_sensor"):
@@ -126,13 +130,15 @@ class Chip(Device, ABC):
         #: The names of the sinks that have an LED.
         self.sinks: list[str] = []
         self._describe()
-        self.outputs = {p.key: p for p in self.parts if isinstance(p, Output)}
+        self.outputs |= {p.key: p for p in self.parts if isinstance(p, Output)}
+        for key, output in self.outputs.items():
+            output.on_turn_on = partial(self.sleep.turned_on, key)
         channels = [c for p in self.parts if isinstance(p, Dimmer) for c in p.channels]
         limits = (s.field for s in self.settings.values() if s.field and s.field.limit)
         self.registers.watch([*(channel.level for channel in channels), *limits])
         self._writer = Writer(self, channels, self.engine)
         self._reads, self._polled = self.hooks(Part.read), self.hooks(Part.polled)
-        self._memory = Memory(self, self.model, self.outputs)
+        self._memory = Memory(self, self.model, self.outputs, self.clock)
         self._check_signature = check_signature
         self.phase = Phase.SILENT
         self.resets = self.repairs = 0
@@ -159,7 +165,7 @@ class Chip(Device, ABC):
         return {**recalled.settings, **recalled.lights}
 
     def start(self, saved: Saved | None = None) -> None:
-        """Adopt the chip as it is or, after a power cut, put the saved state back."""
+        """Bring the chip to the saved choices. With none saved, adopt it as it is."""
         recalled = Recalled() if saved is None else self._memory.recall(saved)
         registers = self.registers
         self._identify()
@@ -170,12 +176,14 @@ class Chip(Device, ABC):
                 break
         else:
             raise UnstableChipError
-        self._memory.adopt(recalled)
+        undisturbed = self._memory.adopt(recalled, self._writer.differs)
+        self._surveyed(
+            Survey(not undisturbed, 0, registers.held, frozenset(), at_start=True)
+        )
         if recalled.restoring and not registers.blank:
             registers.doubt_latches()
         if registers.blank and (self._writer.differs() or saved is None):
-            self._memory.leave_a_mark()
-        self._begin_restoring()
+            self._memory.write_reset_marker()
         self.poll()
 
     def run[T](self, command: Callable[[], T], *, confirm: bool = True) -> T:
@@ -202,9 +210,13 @@ class Chip(Device, ABC):
         """Do what is due: the next step of a fade, a blink or a flash."""
         self._job(self._advance)
 
-    def finish(self) -> None:
-        """Go straight to where everything under way would end."""
-        if self.due is not None:
+    def finish(self, *, fades: bool = True) -> None:
+        """Leave the chip to run by itself until the next `start`.
+
+        A fade to off, or one that is nearly over, goes to its end. Any other stands
+        still. Without `fades` the lights are left alone, as before new limits apply.
+        """
+        if fades and self.due is not None:
             self._job(self._finish)
         if self.registers.unchecked:
             # Writes after an unnoticed reset would hide it from the next `start`.
@@ -213,6 +225,7 @@ class Chip(Device, ABC):
     def _command(
         self, commands: Sequence[Callable[[], object]], *, confirm: bool
     ) -> list[object]:
+        self.sleep.prepare()  # so that a command has the last word
         # Before any restoring, which would light for a moment what they switch off.
         results = decide(self, commands)
         trips = self.link.trips
@@ -247,7 +260,8 @@ class Chip(Device, ABC):
         self._write()
 
     def _write(self) -> None:
-        self._writer.write(restoring=self.phase is Phase.RESTORING)
+        self.restoring = self.phase is Phase.RESTORING
+        self._writer.write()
 
     # The state machine
 
@@ -293,19 +307,17 @@ class Chip(Device, ABC):
             raise WrongChipError
 
     def _survey(self) -> None:
-        for part in self.parts:
-            part.surveying()
         survey = self.registers.load()
         self.repairs += survey.wrong
         if survey.was_reset:
             self.resets += 1
             self.halt()
             self._memory.power_returned()
+        self._surveyed(survey)
+
+    def _surveyed(self, survey: Survey) -> None:
         for part in self.parts:
             part.surveyed(survey)
-        self._begin_restoring()
-
-    def _begin_restoring(self) -> None:
         self.phase = Phase.RESTORING
         self.restage()
         self.ledger.commit()

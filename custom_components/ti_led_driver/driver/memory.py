@@ -1,15 +1,18 @@
-"""A chip's saved state, and the choice between it and what the chip holds."""
+"""A chip's saved choices, and whether it has lost power since they were saved."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 import json
+from math import inf
 from typing import Any, NamedTuple
 from zlib import crc32
 
 from .controls.device import Device
 from .controls.wiring import POWER_ON
-from .errors import DamagedStateError
+from .errors import DamagedStateError, RefusedError
+from .lighting.choice import LightState
 from .lighting.dimmer import Dimmer
-from .lighting.output import LightState, Output
+from .lighting.output import Output
+from .transport.port import Clock
 
 type Saved = Mapping[str, Any]
 
@@ -21,34 +24,44 @@ class Recalled(NamedTuple):
     lights: Mapping[str, LightState] = {}
     #: Whether the chip was left with only a part of it.
     restoring: bool = False
-    #: Whether it was saved under today's wiring, if it says.
-    same_wiring: bool | None = None
-    #: Each register as the board's own firmware was last seen to leave it.
-    firmware: bytes = b""
+    #: Whether it was saved under today's wiring.
+    same_wiring: bool = False
+    #: Each register as the board's own firmware was last seen to leave it, or None
+    #: if nothing was saved.
+    firmware: bytes | None = None
 
 
 class Memory:
     """Brings back what people chose, whatever has happened to the chip."""
 
     def __init__(
-        self, device: Device, model: str, outputs: Mapping[str, Output]
+        self, device: Device, model: str, outputs: Mapping[str, Output], clock: Clock
     ) -> None:
-        """Take a chip that has been described."""
         self._device = device
         self._model = model
         self._outputs = outputs
+        self._clock = clock
         self._wiring = crc32(json.dumps(device.wiring, sort_keys=True).encode())
         self._firmware = b""
+        self._epoch = inf
+
+    @property
+    def epoch(self) -> float:
+        """The wall clock less the monotonic one. Only setting the clock moves it."""
+        if abs((epoch := self._clock.wall() - self._clock.now()) - self._epoch) > 0.5:
+            self._epoch = epoch
+        return self._epoch
 
     def export(self, *, restoring: bool) -> Saved:
         """Return the state as plain data."""
+        epoch = self.epoch
         return {
             "chip": self._model,
             "wiring": self._wiring,
             "firmware": self._firmware.hex(),
             "restoring": restoring,
             "settings": {key: s.value for key, s in self._device.settings.items()},
-            "lights": {key: output.export() for key, output in self._outputs.items()},
+            "lights": {key: o.export(epoch) for key, o in self._outputs.items()},
         }
 
     def recall(self, saved: object) -> Recalled:
@@ -65,48 +78,53 @@ class Memory:
         except (TypeError, ValueError) as error:
             raise DamagedStateError("firmware") from error
         values, lights = saved["settings"], saved["lights"]
-        settings = self._device.settings
+        settings, same_wiring = (
+            self._device.settings,
+            saved.get("wiring") == self._wiring,
+        )
+        choices = {k: self._parse(k, lights[k]) for k in self._outputs if k in lights}
+        if not same_wiring:  # under other limits, the same codes are another brightness
+            choices = {k: state._replace(exact=None) for k, state in choices.items()}
         return Recalled(
             {k: s.saved(values[k]) for k, s in settings.items() if k in values},
-            {k: o.saved(lights[k]) for k, o in self._outputs.items() if k in lights},
+            choices,
             saved["restoring"],
-            saved["wiring"] == self._wiring if "wiring" in saved else None,
+            same_wiring,
             firmware,
         )
 
-    def adopt(self, recalled: Recalled) -> None:
-        """Decide what is wanted at the start.
+    def adopt(self, recalled: Recalled, differs: Callable[[], bool]) -> bool:
+        """Take the saved choices, and the chip's own state where none is saved.
 
-        Saved settings always win. Lights and switches are saved late, so there the
-        chip wins, unless it has lost power or was left half written.
+        `differs` compares the chip with the choices. Return whether the chip has run
+        on undisturbed.
         """
         device, registers = self._device, self._device.registers
         registers.wanted.update(registers.held)
         for key, setting in device.settings.items():
             setting.restored = key in recalled.settings
             setting.set(recalled.settings.get(key, setting.default))
+        for setting in device.settings.values():
+            if not setting.restored:
+                setting.adopt(registers.held)
         for key, output in self._outputs.items():
             output.state = recalled.lights.get(key, LightState())
-        cut = registers.blank or (not recalled.restoring and self._rewritten(recalled))
-        trusted = not (cut or recalled.restoring)
-        by_others = not registers.blank and (cut or not recalled.lights)
-        self._firmware = self._image() if by_others else recalled.firmware
+        cut = registers.blank or self._set_up_by_others(recalled, differs)
+        undisturbed = not (cut or recalled.restoring)
+        by_others = not registers.blank and (cut or recalled.firmware is None)
+        self._firmware = self._image() if by_others else recalled.firmware or b""
         registers.firmware = dict(zip(registers.held, self._firmware, strict=False))
-        for setting in device.settings.values():
-            if not setting.restored or (setting.switch and trusted):
-                setting.adopt(registers.held)
-        for output in self._outputs.values():
-            if trusted:
-                output.state = output.found(output.state)
-            elif not output.restorable:
+        for key, output in self._outputs.items():
+            if undisturbed and key not in recalled.lights:
+                output.state = output.found()
+            if not (output.restorable or (undisturbed and output.found().on)):
                 output.shut_down()
         if cut:
             self.power_returned()
-        for part in device.parts:
-            part.adopted(trusted=trusted)
+        return undisturbed
 
     def power_returned(self) -> None:
-        """Follow the power-on choice."""
+        """Follow the answer to "After a power cut"."""
         restore = self._device.wiring[POWER_ON.key] == "restore"
         for output in self._outputs.values():
             if not (output.restorable and (restore or output.commanded_since_reset())):
@@ -114,34 +132,37 @@ class Memory:
         if not restore:
             self._device.shut_down_supplies()
 
-    def leave_a_mark(self) -> None:
-        """Want the dimmest levels on a chip that has just been powered.
+    def write_reset_marker(self) -> None:
+        """Set the lowest levels, so that a later reset can be detected.
 
-        Power-on levels are full brightness, and a chip that holds nothing else cannot
-        be told from one that has lost power.
+        A chip that holds only power-on values looks as if it had just lost power.
         """
         for output in self._outputs.values():
             for channel in output.channels if isinstance(output, Dimmer) else ():
                 self._device.registers.stage(channel.level, 1)
 
-    def _rewritten(self, recalled: Recalled) -> bool:
-        """Return whether other firmware has set the chip up since it was ours."""
+    def _parse(self, key: str, data: object) -> LightState:
+        try:
+            return self._outputs[key].parse(data, self.epoch)
+        except (KeyError, TypeError, ValueError, RefusedError) as error:
+            raise DamagedStateError(key) from error
+
+    def _set_up_by_others(self, saved: Recalled, differs: Callable[[], bool]) -> bool:
+        """Return whether the chip shows a sign of a boot loader, and so of a power cut.
+
+        Another level or setting is no sign: it may be a command that was never saved.
+        """
+        if saved.restoring or not saved.same_wiring:
+            return False
         device, held = self._device, self._device.registers.held
-        if recalled.same_wiring is False:
-            return False  # new wiring explains any difference
-        saved = [s for s in device.settings.values() if s.restored]
-        lost = [setting for setting in saved if not setting.agrees(held)]
-        if recalled.firmware == self._image():
-            # The wiring and settings may all have been taken from this very firmware.
-            lights = self._outputs.values()
-            if lost or any(
-                o.found(o.state)._replace(exact=None) != o.state for o in lights
-            ):
-                return True
-        fixed = device.fixed.items() if recalled.same_wiring else ()
-        return any(not setting.switch for setting in lost) or any(
-            field.code(held) != code for field, code in fixed
-        )
+        wired = (f for f in device.fixed if f not in device.borrowed)
+        if any(field.code(held) != device.fixed[field] for field in wired):
+            return True
+        if any(setting.exceeded(held) for setting in device.settings.values()):
+            return True
+        # The wiring and the limits may all have been taken from this very firmware.
+        with device.registers.detour():
+            return saved.firmware == self._image() and differs()
 
     def _image(self) -> bytes:
         held = self._device.registers.held

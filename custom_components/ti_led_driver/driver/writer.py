@@ -13,7 +13,6 @@ class Writer:
     def __init__(
         self, device: Device, channels: Sequence[Channel], engine: RampEngine | None
     ) -> None:
-        """Take a chip that has been described."""
         self._device = device
         self._registers = device.registers
         self._parts = device.parts
@@ -21,7 +20,9 @@ class Writer:
         self._channels = channels
         self._engine = engine
 
-    def write(self, *, restoring: bool) -> None:
+    def write(
+        self,
+    ) -> None:
         """Plan all that the cells ask for and the chip does not hold."""
         stale = self._device.ledger.stale
         while True:
@@ -29,7 +30,7 @@ class Writer:
                 prepare()
             if stale.value:
                 stale.set(False)
-                self._apply(restoring=restoring)
+                self._apply()
             for act in self._acts:
                 act()
             if not stale.value:
@@ -50,25 +51,25 @@ class Writer:
         for setting in self._device.settings.values():
             setting.stage(self._registers)
 
-    def _apply(self, *, restoring: bool) -> None:
+    def _apply(
+        self,
+    ) -> None:
         registers, parts = self._registers, self._parts
         self._stage()
         if (engine := self._engine) is not None:
-            over = restoring and registers.exceeded()
+            over = self._device.restoring and registers.exceeded()
             if over or any(channel.needs_instant_rate() for channel in self._channels):
                 engine.freeze()
                 self._stage()
             else:
                 engine.stage_rest()
         for part in parts:
-            part.before_limits()
+            part.before_disables()
         if exceeded := registers.exceeded():
             registers.push(*exceeded)
             if engine is not None and engine.rate == engine.instant:
                 # Let the output come down before a new curve or sink can follow it.
                 registers.trip.wait(engine.duration(255))
-        for part in parts:
-            part.before_disables()
         registers.write_disables()
         for part in parts:
             part.before_settings()

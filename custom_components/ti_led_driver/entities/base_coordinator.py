@@ -13,6 +13,7 @@ from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
 from ..connection.buses import Location
+from ..connection.command_queue import PLAIN, CommandKind
 from ..const import DOMAIN, ZONE_KEY
 from ..driver import DriverError, Offer, Output, RefusedError
 from .faults import summary
@@ -92,12 +93,9 @@ class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
 
     @abstractmethod
     async def async_command[T](
-        self, command: Callable[[], T], *, alone: bool = False, light: bool = False
+        self, command: Callable[[], T], kind: CommandKind = PLAIN
     ) -> T:
-        """Run a command and show its result, or raise a translated error.
-
-        The options are those of `CommandQueue.submit`.
-        """
+        """Run a command and show its result, or raise a translated error."""
 
     def translated(
         self, error: DriverError, kind: type[HomeAssistantError] = HomeAssistantError

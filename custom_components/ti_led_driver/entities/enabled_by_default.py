@@ -1,4 +1,4 @@
-"""Which entities are enabled after quick set-up."""
+"""Which entities are enabled when a chip is added."""
 
 from collections.abc import Sequence
 
@@ -12,20 +12,27 @@ MOST_ENABLED = 20
 _KINDS = (
     *(PROBLEM_KEY, ZONE_KEY, "auto_brightness"),
     *("flash", "lcd_bias", "oled_supply", "gpio", "hwen_pin"),
-    *("illuminance", "self_test", "sim_ambient_light", "sim_power"),
+    *("illuminance", "self_test", "dim", "sim_ambient_light", "sim_power"),
     *("vpos_voltage", "vneg_voltage", "flash_current", "flash_timeout"),
     *("full_scale", "sim_current", "sim_voltage", "current"),
 )
 
 
-def keys_on_the_page(offers: Sequence[Offer | Output]) -> set[str]:
-    """Return the keys of what fits on a device page of one screen."""
-    lights = {offer.name.key for offer in offers if isinstance(offer, Output)}
+def enabled_keys(offers: Sequence[Offer | Output], *, quick: bool) -> set[str]:
+    """Return the keys to enable: after quick set-up, only what fits on one screen."""
+    lights = [offer.name.key for offer in offers if isinstance(offer, Output)]
+    names = [
+        name
+        for name in (offer.name for offer in offers)
+        if name.kind != "dim" or name.owner == lights[0]
+    ]
+    if not quick:
+        return {name.key for name in names}
     chosen = set(lights)
     for kind in _KINDS:
         keys = {
             name.key
-            for name in (offer.name for offer in offers)
+            for name in names
             # The full scale of one colour of a light is for fine tuning.
             if name.kind == kind and (kind != "full_scale" or name.owner in lights)
         }

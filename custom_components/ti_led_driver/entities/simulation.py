@@ -7,6 +7,7 @@ from typing import Any, override
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
+from ..connection.command_queue import PLAIN, CommandKind
 from ..driver import (
     UNUSED,
     YES_NO,
@@ -44,7 +45,7 @@ class Simulation(Source):
 
     @override
     async def async_command[T](
-        self, command: Callable[[], T], *, alone: bool = False, light: bool = False
+        self, command: Callable[[], T], kind: CommandKind = PLAIN
     ) -> T:
         try:
             result = command()

@@ -35,7 +35,7 @@ from homeassistant.helpers.target import (
 
 from ..const import CONF_ENABLE_ENTITY, DOMAIN
 from ..driver import BusError, NoAnswerError
-from .tracked_entity import FollowedEntity
+from .tracked_entity import TrackedEntity
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -130,7 +130,7 @@ class EnableSwitch:
         """Track the switch until `stop`, and call `on_change` when it matters."""
         self._hass = hass
         self._on_change = on_change
-        self._switch = FollowedEntity(
+        self._switch = TrackedEntity(
             hass,
             entry,
             CONF_ENABLE_ENTITY,

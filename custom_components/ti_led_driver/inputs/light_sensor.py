@@ -1,62 +1,61 @@
-"""Hands the reading of any illuminance sensor to a chip."""
+"""Gives a chip the readings of an illuminance sensor in Home Assistant."""
 
-from collections.abc import Awaitable, Callable
-from contextlib import suppress
-import math
+from collections.abc import Callable
+import logging
 
 from homeassistant.config_entries import ConfigEntry
-from homeassistant.core import HomeAssistant, State, callback
-from homeassistant.exceptions import HomeAssistantError
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, LIGHT_LUX
+from homeassistant.core import HomeAssistant, callback
 
 from ..const import CONF_ILLUMINANCE_ENTITY, CONF_WIRING
-from .tracked_entity import FollowedEntity
+from ..driver import Ambient
+from .tracked_entity import TrackedEntity
+
+_LOGGER = logging.getLogger(__name__)
+
+_LUX_PER_UNIT = {"lx": 1, "lux": 1, "klx": 1000, "fc": 10.764}
 
 
-def _lux(state: State | None) -> float | None:
-    with suppress(ValueError):
-        if state is not None and math.isfinite(lux := float(state.state)):
-            return lux
-    return None
-
-
-class LuxFeed:
-    """Only the latest reading matters, and it is offered until the chip has it."""
+class LightSensor:
+    """Keeps the chip's zones supplied with the newest reading, in lux."""
 
     def __init__(
         self,
         hass: HomeAssistant,
         entry: ConfigEntry,
-        send: Callable[[float | None], Awaitable[object]],
+        ambient: Ambient,
+        changed: Callable[[], None],
     ) -> None:
-        """Follow the entry's sensor until the entry is unloaded."""
-        self._hass = hass
-        self._entry = entry
-        self._send = send
-        self._sending = False
-        self._delivered: float | None = math.nan  # which equals no reading
+        """Follow the entry's sensor until it is unloaded. Call `changed` on news."""
+        self._ambient = ambient
+        self._changed = changed
+        self._unknown_units: set[str] = set()
         entity_id = entry.data[CONF_WIRING][CONF_ILLUMINANCE_ENTITY]
-        self._sensor = FollowedEntity(
-            hass, entry, CONF_ILLUMINANCE_ENTITY, entity_id, self.offer
+        self._sensor = TrackedEntity(
+            hass, entry, CONF_ILLUMINANCE_ENTITY, entity_id, self._update
         )
         entry.async_on_unload(self._sensor.stop)
+        ambient.sense(self._lux())
 
     @callback
-    def offer(self) -> None:
-        """Deliver the reading soon, unless the chip has it."""
-        if not self._sending and _lux(self._sensor.state) != self._delivered:
-            self._entry.async_create_background_task(
-                self._hass, self.async_deliver(), f"{self._entry.title} illuminance"
-            )
+    def _update(self) -> None:
+        self._ambient.sense(self._lux())
+        self._changed()
 
-    async def async_deliver(self) -> None:
-        """Deliver the reading, and any that comes meanwhile."""
-        self._sending = True
+    def _lux(self) -> float | None:
+        if (state := self._sensor.state) is None:
+            return None
         try:
-            while (lux := _lux(self._sensor.state)) != self._delivered:
-                self._delivered = math.nan
-                await self._send(lux)
-                self._delivered = lux
-        except HomeAssistantError:
-            pass  # a poll reports the trouble, and each one offers again
-        finally:
-            self._sending = False
+            value = float(state.state)
+        except ValueError:
+            return None
+        unit = str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or LIGHT_LUX)
+        factor = _LUX_PER_UNIT.get(unit.strip().casefold())
+        if factor is None and unit not in self._unknown_units:
+            self._unknown_units.add(unit)
+            _LOGGER.warning(
+                "%s has the unknown unit %r, so its readings are taken as lux",
+                state.entity_id,
+                unit,
+            )
+        return value * (factor or 1)

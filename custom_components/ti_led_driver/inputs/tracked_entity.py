@@ -48,7 +48,7 @@ def async_setup_renaming(hass: HomeAssistant) -> None:
     hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, updated)
 
 
-class FollowedEntity:
+class TrackedEntity:
     """Follows an entity when its id changes, and raises a repair issue if it goes."""
 
     def __init__(

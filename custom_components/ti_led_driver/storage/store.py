@@ -13,10 +13,9 @@ from ..const import DOMAIN
 from ..driver import Chip, DamagedStateError
 from .issues import clear_storage, report_storage
 
-VERSION, MINOR_VERSION = 1, 2
-SAVE_DELAY = 10
-# A saved setting wins over the chip's at the next start, so it must not be stale.
-SETTINGS_DELAY = 1
+VERSION, MINOR_VERSION = 1, 3
+# What is saved wins over the chip at the next start, so it must not be stale.
+SAVE_DELAY = 1
 _ABSENT: Any = object()
 
 
@@ -32,7 +31,7 @@ class StateStore(Store[Mapping[str, Any]]):
         self._entry = entry
         self._check: Callable[[object], object]
         self._latest: Mapping[str, Any] = {}
-        self._delay: float | None = None  # of the write that is waiting
+        self._waiting = False
 
     async def async_load_for(self, chip: Chip) -> Mapping[str, Any] | None:
         """Return the saved state if it is whole, else report it and return None."""
@@ -70,20 +69,18 @@ class StateStore(Store[Mapping[str, Any]]):
         if saved is None or saved is self._latest:
             return
         before, self._latest = self._latest, saved
-        urgent = saved["settings"] != before.get("settings")
-        delay = SETTINGS_DELAY if urgent else SAVE_DELAY
         # Asking again would put the write off, for ever under a steady stream.
-        if saved != before and (self._delay is None or delay < self._delay):
-            self._delay = delay
-            self.async_delay_save(self._take, delay)
+        if saved != before and not self._waiting:
+            self._waiting = True
+            self.async_delay_save(self._take, SAVE_DELAY)
 
     async def async_flush(self) -> None:
         """Write now what is waiting."""
-        if self._delay is not None:
+        if self._waiting:
             await self.async_save(self._take())
 
     def _take(self) -> Mapping[str, Any]:
-        self._delay = None
+        self._waiting = False
         return self._latest
 
     @override
@@ -93,8 +90,8 @@ class StateStore(Store[Mapping[str, Any]]):
         # Store takes a newer minor version for its own, and would save it with less.
         if (old_major_version, old_minor_version) > (VERSION, MINOR_VERSION):
             raise UnsupportedStorageVersionError(self.key, old_major_version, VERSION)
-        if (old_major_version, old_minor_version) != (1, 1):
+        if old_major_version != 1 or old_minor_version < 1:
             raise DamagedStateError("version")
-        # 1.2 only adds keys. Store saves what this returns, so it has to be whole.
+        # Each version only adds keys. Store saves what this returns: it must be whole.
         self._check(old_data)
         return cast("Mapping[str, Any]", old_data)

@@ -21,7 +21,7 @@ async def test_parts_that_are_not_fitted_have_no_entities(rig):
     board = await rig.add("lm3632a")
     assert set(board.entity_ids()) == {
         *("backlight", "curve_backlight", "current_backlight", "transition_backlight"),
-        *("bl_ovp", "bl_ocp", "tsd", "problem"),
+        *("dim_backlight", "bl_ovp", "bl_ocp", "tsd", "problem"),
     }
 
 

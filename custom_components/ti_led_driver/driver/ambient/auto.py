@@ -7,8 +7,17 @@ from ..controls.device import Device
 from ..controls.ledger import Cell
 from ..controls.offers import Control, Name, Reading
 from ..lighting.channel import Channel
+from ..lighting.choice import (
+    AUTO_EFFECT,
+    BRIGHTNESS,
+    DIM,
+    FULL_SHARE,
+    NO_EFFECT,
+    LightState,
+)
 from ..lighting.dimmer import Dimmer
-from ..lighting.output import AUTO_EFFECT, DIM, NO_EFFECT, LightState, Move
+from ..lighting.output import Move
+from ..registers.cache import Survey
 from ..registers.domains import YES_NO
 from ..registers.fields import Bits, Field
 from .zones import Mapper
@@ -43,8 +52,9 @@ class AutoDimmer(Dimmer):
         self._modes = modes
         self._mapper = mapper
         self._followed: Cell[int | None] = device.cell(None)
+        self._to_learn: Cell[int | None] = device.cell(None)
         self._mapper_dim = device.cell(DIM.high, staged=True)
-        self.pwm: ZonePwm | None = None
+        self._pwm: ZonePwm | None = None
         self._pwm_zone: Cell[int | None] = device.cell(None, staged=True)
         if mapper is not None:
             self.can_follow = True
@@ -58,9 +68,14 @@ class AutoDimmer(Dimmer):
         """Whether the chip is setting the level now."""
         return bool(self._modes) and self._modes[0].value(self._registers.held)
 
+    def follow_pwm(self, pwm: ZonePwm) -> None:
+        """Keep the zone's use of the PWM input while the level is set from here."""
+        self._pwm = pwm
+        self._device.borrowed.update(pwm.fields)
+
     @override
     def get(self) -> LightState:
-        state = self.state
+        state = super().get()
         if not state.auto:
             return state
         # Never 0, which a scene would restore as off.
@@ -71,58 +86,68 @@ class AutoDimmer(Dimmer):
         )
 
     @override
-    def codes(self, state: LightState) -> tuple[int, ...]:
-        if state.auto and (level := self._zone_level()) is not None:
-            state = state._replace(
-                on=state.on and level > 0, brightness=level, exact=None
-            )
-        return super().codes(state)
-
-    @override
-    def saved(self, data: object) -> LightState:
-        state = super().saved(data)
-        return state._replace(auto=state.auto and self._mapper is not None)
-
-    @override
-    def found(self, saved: LightState) -> LightState:
-        if saved.auto and self._mapper and not self._chip_should_set(saved):
-            self._mapper.ambient.look()
-            lit = any(channel.found() for channel in self.channels)
-            return saved._replace(on=lit or (saved.on and self._zone_level() == 0))
-        # With no sensor wired, a level that was set here comes before the chip's own.
-        if not self.automatic or (self._mapper is None and saved == LightState()):
-            return super().found(saved)
-        return saved._replace(
-            on=any(channel.lit for channel in self.channels),
-            auto=self._mapper is not None,
-            effect=NO_EFFECT,
+    def turn_on(
+        self,
+        *,
+        brightness: int | None = None,
+        color: Sequence[int] | None = None,
+        effect: str | None = None,
+        transition: float | None = None,
+        flash: str | None = None,
+    ) -> None:
+        learning = self._mapper and self._mapper.ambient.learning.value
+        plain = brightness is not None and effect is None and flash is None
+        if learning and plain and self.state.auto and self._zone_is_known:
+            # In `prepare`, once the zone has followed the newest reading.
+            self._to_learn.set(round(BRIGHTNESS.check(brightness)))
+            effect = AUTO_EFFECT
+        super().turn_on(
+            brightness=brightness,
+            color=color,
+            effect=effect,
+            transition=transition,
+            flash=flash,
         )
 
     @override
-    def adopted(self, *, trusted: bool) -> None:
-        super().adopted(trusted=trusted)
-        self._followed.set(self._zone_level())
+    def found(self) -> LightState:
+        if self.automatic and self._mapper is not None:
+            return LightState(on=self._enabled, auto=True)
+        return super().found()
+
+    @override
+    def surveyed(self, survey: Survey) -> None:
+        if survey.at_start:
+            state = self.state
+            if self._mapper and state.auto and not self._chip_sets_now():
+                self._mapper.ambient.look()
+            self._followed.set(self._zone_level())
+        super().surveyed(survey)
+        if survey.at_start and self.automatic:
+            self.channels[0].adopt(self.channels[0].found())
 
     @override
     def prepare(self) -> None:
         # A light that is set by hand has no part in the zones, once they are undimmed.
         concerned = self._state.value.auto or self._mapper_dim.value != DIM.high
-        if not (concerned or self._move.value or self.pwm):
+        if not (concerned or self._move.value or self._pwm):
             return
         if concerned and self._mapper is not None:
+            if (brightness := self._to_learn.value) is not None:
+                self._mapper.learn(brightness)
             self._mapper_dim.set(self._mapper.dim)
             self._fade_to_zone(self._mapper)
+        self._to_learn.set(None)
         super().prepare()
-        if self.pwm is not None and self._mapper is not None:
+        if self._pwm is not None and self._mapper is not None:
             borrows = self._borrows_pwm(self._mapper)
-            self._pwm_zone.set(self.pwm.zone() if borrows else None)
+            self._pwm_zone.set(self._pwm.zone() if borrows else None)
         if self._move.value is not None:
             self._take_over()
 
     @override
     def stage(self) -> None:
-        move = self._move.value
-        automatic = not (move or self.fading) and self._chip_should_set(self.shown)
+        automatic = self._move.value is None and self._chip_sets_now()
         self._stage_modes(automatic=automatic)
         self._stage_pwm()
         if automatic:
@@ -143,10 +168,17 @@ class AutoDimmer(Dimmer):
         self._follow()
 
     @override
+    def _at_level(self, state: LightState) -> LightState:
+        if state.auto and (level := self._zone_level()) is not None:
+            on = state.on and level > 0
+            return state._replace(on=on, brightness=level, exact=None)
+        return state
+
+    @override
     def _seconds(self, move: Move) -> float:
         state, before = self.state, move.before
         joins = state.auto and not before.auto and state.on and before.on
-        if joins and self._mapper is not None and not move.seconds:
+        if joins and self._mapper is not None and not move.transition:
             return self._zone_seconds(self._mapper, before.brightness)
         return super()._seconds(move)
 
@@ -155,10 +187,15 @@ class AutoDimmer(Dimmer):
         state, before = self.state, move.before
         if not self._chip_should_set(state):
             return True
-        # The chip's own control has no transitions, so those are made by hand as well.
-        if state.on and state.dim != before.dim:
+        if not move.new_target:
+            return self.shining
+        # The chip's own control has no transitions, so those are made from here.
+        rescaled = (state.dim, state.share) != (before.dim, before.share)
+        if state.on and (rescaled or state.dim_fade):
             return True
-        return (state.on != before.on or self.fading) and not super()._is_a_jump(move)
+        joins = state.auto != before.auto and move.transition
+        moves = state.on != before.on or joins or before.fade or self.fading
+        return bool(moves and self._seconds(move) and self.shining)
 
     @override
     def _is_a_jump(self, move: Move) -> bool:
@@ -187,17 +224,21 @@ class AutoDimmer(Dimmer):
         if move is None:
             return had_it and self.fading
         darker = self.codes(state)[0] < self.channels[0].present
-        return had_it and darker and self._seconds(move) > 0
+        return had_it and darker and move.within > 0
 
     def _stage_pwm(self) -> Sequence[Bits]:
-        if self.pwm is None or (zone := self._pwm_zone.value) is None:
+        if self._pwm is None or (zone := self._pwm_zone.value) is None:
             return ()
-        self.pwm.stage_as_in(zone)
-        return self.pwm.fields
+        self._pwm.stage_as_in(zone)
+        return self._pwm.fields
 
     @property
     def _in_doubt(self) -> bool:
-        return self.state.on and self.automatic and self._zone_level() is None
+        return self.state.on and self.automatic and not self._zone_is_known
+
+    @property
+    def _zone_is_known(self) -> bool:
+        return self._mapper is not None and self._mapper.brightness() is not None
 
     def _known_milliamps(self) -> float | None:
         return None if self._in_doubt else self.milliamps()
@@ -212,33 +253,42 @@ class AutoDimmer(Dimmer):
         mapper = self._mapper
         if mapper is None or not (state.auto and mapper.ambient.on_chip):
             return False
-        return state.dim == mapper.dim
+        return state.dim == mapper.dim and state.share == FULL_SHARE
+
+    def _chip_sets_now(self) -> bool:
+        return self._chip_should_set(self.shown) and not self.fading
 
     def _zone_level(self) -> int | None:
-        return None if self._mapper is None else self._mapper.brightness()
+        return None if self._mapper is None else self._mapper.level()
 
     def _zone_seconds(self, mapper: Mapper, start: int) -> float:
-        level = mapper.brightness()
+        level = mapper.level()
         return 0 if level is None else mapper.ambient.seconds(abs(level - start) / 255)
 
     def _fade_to_zone(self, mapper: Mapper) -> None:
         state, before = self.state, self._followed.value
-        if (level := mapper.brightness()) == before:
+        if (level := mapper.level()) == before:
             return
         self._followed.set(level)
-        busy = self._move.value or self._blinks.value or self._chip_should_set(state)
-        if state.on and state.auto and not busy:
+        busy = self._move.value or self._blinks.value or self._chip_sets_now()
+        if state.lit and state.auto and not busy:
             start = state.brightness if before is None else before
-            left = (channel.time_left for channel in self.channels)
-            self.change(state, max(self._zone_seconds(mapper, start), *left))
+            self.catch_up(self._zone_seconds(mapper, start))
 
     def _follow(self) -> None:
         if self.channels[0].automatic:
             # Until the zone is known there is no level for a ramp to start from.
-            known = self._zone_level() is not None
-            self.channels[0].follow(self.codes(self.shown)[0] if known else 0)
+            code = self.codes(self.shown)[0] if self._zone_is_known else 0
+            self.channels[0].follow(code)
 
     def _set_auto(self, value: object) -> None:
-        if (auto := YES_NO.check(value)) != self.state.auto:
-            state = self.state._replace(auto=auto, effect=NO_EFFECT)
+        if (auto := YES_NO.check(value)) == self.state.auto:
+            return
+        state = self.state._replace(auto=auto, effect=NO_EFFECT)
+        if (move := self._move.value) and move.new_target:
+            self.state = state  # it goes with the light's own command, and its fade
+        elif state.on:
             self.change(state, 0 if auto else None)
+        else:
+            self.state = state
+            self._device.restage()

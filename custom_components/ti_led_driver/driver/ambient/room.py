@@ -1,11 +1,11 @@
 """Zones from any sensor in the room, whose readings the driver is given."""
 
-from math import inf, isfinite
+from math import isfinite
 from typing import NamedTuple, override
 
 from ..controls.device import Device
 from ..controls.offers import Name
-from ..lighting.dimmer import Dimmer
+from ..registers.cache import Survey
 from ..registers.codecs import Linear
 from ..registers.domains import PERCENT, Span
 from .boundaries import ROOM_HYSTERESIS, ROOM_LUX, Boundaries
@@ -16,41 +16,36 @@ ILLUMINANCE_ENTITY = "illuminance_entity"
 
 #: Seconds for which the light must stay outside the zone.
 DWELL = 5.0
-# A light that dims as the room brightens can chase its own glow, which no fixed
-# hysteresis stops. From the second quick return on, each must last this much longer.
-_PATIENCE = 12
-_QUICK_RETURN = 120
+# A light that dims as the room brightens can chase its own glow, which no hysteresis
+# stops. With such a light on, a return to the zone that was just left takes longer.
+_CHASING_DWELL = 60.0
+_JUST_LEFT = 120
 
 _LUX = Linear(0, 0.1, range(2_000_001), "lx")
-_UNKNOWN = -1
+# Saved in place of a zone: no reading yet, and none since another sensor was in use.
+_UNKNOWN, _SENSOR_CHANGED = -1, -2
 
 
-class _Change(NamedTuple):
-    """A change of zone, made or awaited."""
+class _Crossing(NamedTuple):
+    """The light has left a zone, or the zone has followed it."""
 
-    since: float
-    #: 1 for brighter, -1 for darker.
-    direction: int
-    lux: float
-    #: Each light's current before it.
-    glow: tuple[float, ...]
-    #: How often in a row the lights themselves may have turned the zone back.
-    returns: int
+    time: float
+    from_zone: int
+    to_zone: int
 
 
 class RoomSensor(Ambient):
     """Decides the zone in software. Without a reading, the last zone stands."""
 
     def __init__(self, device: Device) -> None:
-        """Offer the zone and its boundaries."""
         super().__init__(device)
         self._lux: float | None = None
-        self._last: _Change | None = None
-        self._awaited: _Change | None = None
+        self._last: _Crossing | None = None
+        self._awaited: _Crossing | None = None
         # Saved, so that a restart changes no light, even if the sensor is late.
         self._kept = device.keep(
             Name("room_zone"),
-            domain=Span(_UNKNOWN, ZONES - 1),
+            domain=Span(_SENSOR_CHANGED, ZONES - 1),
             default=_UNKNOWN,
             memo=True,
         )
@@ -73,7 +68,12 @@ class RoomSensor(Ambient):
     @property
     @override
     def zone(self) -> int | None:
-        return None if self._kept.value == _UNKNOWN else round(self._kept.value)
+        return None if self._kept.value < 0 else round(self._kept.value)
+
+    @property
+    @override
+    def starts_low(self) -> bool:
+        return self._kept.value == _SENSOR_CHANGED
 
     def add_levels(self, light: str, owner: str) -> Mapper:
         """Offer a light's five levels."""
@@ -94,53 +94,52 @@ class RoomSensor(Ambient):
 
     @override
     def sense(self, lux: float | None) -> None:
-        self._lux = lux if lux is not None and isfinite(lux) else None
+        # Sensors report an error as -1.
+        self._lux = lux if lux is not None and isfinite(lux) and lux >= 0 else None
 
     @override
-    def adopted(self, *, trusted: bool) -> None:
-        for mapper in self.mappers:
-            mapper.suit_a_room()
+    def surveyed(self, survey: Survey) -> None:
+        if survey.at_start:
+            for mapper in self.mappers:
+                mapper.suit_a_room()
+            if not self._kept.restored and any(o.state.auto for o in self.lights):
+                self._kept.set(_SENSOR_CHANGED)
 
     @override
     def prepare(self) -> None:
-        lux, zone = self._lux, self.zone
+        lux, zone, now = self._lux, self.zone, self._trip.now()
         if lux is None or (seen := self.boundaries.zone_of(lux, zone)) == zone:
             self._awaited = None
             return
         if zone is not None:
-            self._awaited = self._await(1 if seen > zone else -1, lux)
-            if self._trip.now() < (self.due or inf):
+            before = self._awaited
+            same_way = before and (before.to_zone > zone) == (seen > zone)
+            since = before.time if before and same_way else now
+            self._awaited = awaited = _Crossing(since, zone, seen)
+            if now < since + self._dwell(awaited) and not self._a_light_comes_on():
                 return
-            self._last = self._awaited._replace(
-                since=self._trip.now(), glow=self._glow()
-            )
+            self._last = awaited._replace(time=now)
         self._awaited = None
         self._kept.set(seen)
 
     @property
     @override
     def due(self) -> float | None:
-        if (change := self._awaited) is None:
-            return None
-        patience: int = _PATIENCE ** max(change.returns - 1, 0)
-        return change.since + DWELL * patience
+        awaited = self._awaited
+        return None if awaited is None else awaited.time + self._dwell(awaited)
 
-    @override
-    def finish(self) -> None:
-        self._lux = None
+    def _a_light_comes_on(self) -> bool:
+        return any(light.state.auto and light.coming_on for light in self.lights)
 
-    def _await(self, direction: int, lux: float) -> _Change:
-        now, change, last = self._trip.now(), self._awaited, self._last
-        if change is not None and change.direction == direction:
-            # More than the lights' own glow has changed.
-            moved = (lux - change.lux) * direction > ROOM_HYSTERESIS * change.lux
-            return change._replace(returns=0) if moved else change
-        returns = 0
-        if last and last.direction != direction and now - last.since < _QUICK_RETURN:
-            pairs = zip(self._glow(), last.glow, strict=True)
-            if any((new - old) * direction > 0 for new, old in pairs):
-                returns = last.returns + 1
-        return _Change(now, direction, lux, (), returns)
-
-    def _glow(self) -> tuple[float, ...]:
-        return tuple(p.milliamps() for p in self._device.parts if isinstance(p, Dimmer))
+    def _dwell(self, awaited: _Crossing) -> float:
+        last = self._last
+        if last is None or last.from_zone != awaited.to_zone:
+            return DWELL
+        darker, brighter = sorted((awaited.from_zone, awaited.to_zone))
+        chasing = any(
+            mapper.targets[darker].value > mapper.targets[brighter].value
+            and any(light.state.auto and light.state.lit for light in mapper.followers)
+            for mapper in self.mappers
+        )
+        quick = awaited.time - last.time < _JUST_LEFT
+        return _CHASING_DWELL if chasing and quick else DWELL

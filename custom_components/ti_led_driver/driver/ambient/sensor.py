@@ -14,6 +14,7 @@ from ..errors import RefusedError
 from ..lighting.curves import Percent, brightness_of
 from ..lighting.dimmer import dimmed
 from ..lighting.ramp_engine import RampEngine
+from ..registers.cache import Survey
 from ..registers.domains import Span
 from ..registers.fields import Field
 from .auto import AutoDimmer
@@ -27,6 +28,8 @@ from .zones import Ambient, Mapper
 DEAD_BAND = 2
 MIN_INTERVAL = 5.0
 
+# After a longer power cut than this, the room may have gone dark.
+_ZONE_KEEPS = 10
 _DECIDING_PERIODS = 3
 _FAST_START = 0.004  # three periods of 1.1 ms
 _CALIBRATION_CODES = range(5, 255)
@@ -42,6 +45,8 @@ class ChipSensor(Ambient):
         self._fields = fields
         self._kilohms = kilohms
         self._zone: Cell[int | None] = device.cell(None)
+        self._zone_read_at = -inf
+        self._starts_low = False
         self._peak = None if fields.peak is None else Peak(device, fields.peak)
         self._algorithms: dict[Mapper, Setting[str] | None] = {}
         self._turns = cycle((False, True))
@@ -91,6 +96,11 @@ class ChipSensor(Ambient):
     def on_chip(self) -> bool:
         # With no fast start, only once the zone is valid.
         return self._starts_fast if self._warm_at == inf else self._warm_at is None
+
+    @property
+    @override
+    def starts_low(self) -> bool:
+        return self._starts_low
 
     @property
     def _starts_fast(self) -> bool:
@@ -179,7 +189,13 @@ class ChipSensor(Ambient):
             self.polled()
 
     @override
-    def adopted(self, *, trusted: bool) -> None:
+    def surveyed(self, survey: Survey) -> None:
+        stale = self._trip.now() - self._zone_read_at > _ZONE_KEEPS
+        if survey.at_start or (survey.was_reset and stale):
+            self._zone.set(None)
+            self._starts_low = any(light.state.auto for light in self.lights)
+        if not survey.at_start:
+            return
         # The power-on zones are spaced evenly in volts, so a whole room is in zone 0.
         targets = (target for mapper in self.mappers for target in mapper.targets)
         lights = (p for p in self._device.parts if isinstance(p, AutoDimmer))
@@ -261,6 +277,7 @@ class ChipSensor(Ambient):
         if "adc" in self._fresh:
             self._take_code(self._fresh["adc"], now, zone)
         self._zone.set(zone)
+        self._zone_read_at = now
         if self._peak is not None:
             self._peak.note(zone)
         if self._down_delay is not None and zone < (self._delayed.value or 0):

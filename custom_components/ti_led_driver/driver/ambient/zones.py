@@ -8,12 +8,12 @@ from ..controls.device import Device, Part
 from ..controls.offers import Name, Reading
 from ..controls.settings import Setting
 from ..errors import RefusedError
+from ..lighting.choice import DIM, LightState
 from ..lighting.curves import brightness_of
 from ..lighting.dimmer import Dimmer
-from ..lighting.output import DIM, LightState
 from ..lighting.ramp_engine import RampEngine
 from ..registers.codecs import Count, duration_name
-from ..registers.domains import PERCENT, OneOf
+from ..registers.domains import PERCENT, YES_NO, OneOf
 from ..registers.fields import Field
 from .boundaries import Boundaries, counted
 
@@ -52,6 +52,22 @@ class Mapper:
         zone = self._zone()
         return None if zone is None else brightness_of(self.targets[zone].value)
 
+    def level(self) -> int | None:
+        """Return the level to show: the zone's, or the lowest while there is none."""
+        if (level := self.brightness()) is None and self.ambient.starts_low:
+            return brightness_of(min(target.value for target in self.targets))
+        return level
+
+    def learn(self, brightness: int) -> None:
+        """Make a brightness the present zone's level, and keep the others in order."""
+        if (zone := self._zone()) is None or brightness == max(self.level() or 0, 1):
+            return
+        level, targets = round(brightness / 2.55, 1), self.targets
+        rising = targets[0].value <= targets[-1].value
+        for other, target in enumerate(targets):
+            bound = min if (other < zone) == rising else max
+            target.set(level if other == zone else bound(target.value, level))
+
     def suit_a_room(self) -> None:
         """Take levels for indoor light, whatever the curve, unless some are saved."""
         if any(target.restored for target in self.targets):
@@ -77,6 +93,10 @@ class Ambient(Part, ABC):
         self.mappers: list[Mapper] = []
         #: The time for a change of zone that crosses a share of a light's range.
         self.seconds: Callable[[float], float] = lambda _share: 1
+        #: Whether a brightness sets the zone's level, and leaves auto-brightness on.
+        self.learning = device.keep(
+            Name("learn_from_slider"), domain=YES_NO, default=False, memo=True
+        )
         device.offer(Reading(Name("als_zone"), lambda: self.zone))
 
     @property
@@ -89,8 +109,24 @@ class Ambient(Part, ABC):
         """Whether the chip can set its lights from the zone, by itself and now."""
         return False
 
+    @property
+    @abstractmethod
+    def starts_low(self) -> bool:
+        """Whether lights wait for a zone at their lowest level, not their manual one.
+
+        They do if they have followed a zone before, or they could flare in the dark.
+        """
+
+    @property
+    def lights(self) -> list[Dimmer]:
+        """The lights that can follow the zone."""
+        return [light for mapper in self.mappers for light in mapper.followers]
+
     def sense(self, lux: float | None) -> None:
-        """Take a reading, or the lack of one. A chip's own sensor has no use for it."""
+        """Take a reading, or None, from any thread. The next job acts on it.
+
+        A chip's own sensor has no use for it.
+        """
 
     def look(self) -> None:
         """Learn the zone now, if it has to be read."""

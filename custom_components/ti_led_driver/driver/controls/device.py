@@ -34,7 +34,11 @@ class Device:
         self.rules: list[Rule] = []
         #: The codes that follow from the wiring.
         self.fixed: dict[Bits, int] = {}
+        #: Those of the fixed fields that a fade may change for a while.
+        self.borrowed: set[Bits] = set()
         self.has_live_inputs = False
+        #: Whether the chip has just been read, and what differs has yet to be written.
+        self.restoring = False
 
     def fix[T](self, field: Field[T], value: T) -> None:
         """Hold a field at a value that follows from the wiring."""
@@ -90,7 +94,7 @@ class Device:
         self.ledger.stale.set(True)
 
     def halt(self) -> None:
-        """Forget what is under way, and go to where it would end."""
+        """Drop all that is under way, and go to what the choices call for now."""
         for part in self.parts:
             part.halt()
 
@@ -102,14 +106,13 @@ class Device:
 
 
 class Part:
-    """A function of a chip. It overrides the moments that concern it.
+    """A function of a chip, such as a light. It overrides the hooks that it needs.
 
-    Its commands only change cells. Writes are planned from `prepare` to `act`, which
-    the writer calls in the order below, and in `advance`.
+    Its commands only change cells. `Writer.write` then calls the hooks from `prepare`
+    to `act`, and shows their order.
     """
 
     def __init__(self, device: Device) -> None:
-        """Join a chip."""
         self._device = device
         self._registers = device.registers
         self._trip = device.registers.trip
@@ -119,13 +122,10 @@ class Part:
         """Decide how to carry out what the commands have asked."""
 
     def stage(self) -> None:
-        """Want the registers that follow from the cells. Plan no step."""
-
-    def before_limits(self) -> None:
-        """Write what must precede the lowering of limits."""
+        """Put the wanted values into the register cache, without writing them."""
 
     def before_disables(self) -> None:
-        """Write what must precede the switching off."""
+        """Write what must come first, before limits are lowered and outputs go off."""
 
     def before_settings(self) -> None:
         """Write what must precede the settings."""
@@ -134,10 +134,10 @@ class Part:
         """Write what must precede the switching on."""
 
     def applied(self) -> None:
-        """Note that what was staged has been planned."""
+        """Note that the staged values have been written."""
 
     def act(self) -> None:
-        """Do what is more than a state of the registers, such as a fade or a test."""
+        """Start what takes more than register values, such as a fade or a test."""
 
     @property
     def due(self) -> float | None:
@@ -148,7 +148,7 @@ class Part:
         """Do what is due."""
 
     def halt(self) -> None:
-        """Forget what is under way, and go to where it would end."""
+        """Drop what is under way, and go to what the choices call for now."""
 
     def finish(self) -> None:
         """Leave the chip to run by itself."""
@@ -158,13 +158,7 @@ class Part:
         """Plan the reads of a poll."""
 
     def polled(self) -> None:
-        """Note that a poll has found the chip as it should be."""
-
-    def adopted(self, *, trusted: bool) -> None:
-        """Take up the chip at the start. It is `trusted` if it ran on undisturbed."""
-
-    def surveying(self) -> None:
-        """Plan the reads that go with reading every register again."""
+        """Take what a poll has read."""
 
     def surveyed(self, survey: Survey) -> None:
-        """Take over what the chip has changed by its own right."""
+        """React to a reading of every register, at the start or after trouble."""

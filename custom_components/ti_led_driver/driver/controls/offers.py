@@ -49,6 +49,8 @@ class Control(Offer):
     set: Callable[[object], None]
     #: Whether it acts at once, so that it cannot share a job with other commands.
     alone: bool = field(default=False, kw_only=True)
+    #: The keys of the other controls that it sets all at once.
+    members: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @dataclass(frozen=True, slots=True, eq=False)

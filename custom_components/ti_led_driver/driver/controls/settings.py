@@ -24,9 +24,7 @@ class Traits[T](TypedDict, total=False):
     found: Callable[[], T | None]
     #: Whether to take the chip's value, rather than the default, when nothing is saved.
     inherit: Callable[[], bool]
-    #: It switches a pin or a supply. After a crash the chip wins, as for a light.
-    switch: bool
-    #: It is a supply's switch, and so follows the power-on choice too.
+    #: It switches a supply, and so follows "After a power cut" as a light does.
     supply: bool
     #: No register depends on it.
     memo: bool
@@ -54,7 +52,6 @@ class Setting[T](Cell[T]):
             if default is None:
                 default = field.get({r.register: r.register.reset for r in field.runs})
         self.supply = traits.get("supply", False)
-        self.switch = traits.get("switch", self.supply)
         self.default = self.saved(default)
         #: Whether the value has come from saved state.
         self.restored = False
@@ -89,16 +86,15 @@ class Setting[T](Cell[T]):
             scaled = self._traits.get("scaled")
             registers.stage(field, scaled(self.value) if scaled else self.value)
 
-    def agrees(self, held: Bytes) -> bool:
-        """Return whether the chip holds the value, as far as it can show."""
-        field, scaled = self._field(held), self._traits.get("scaled")
-        value = scaled(self.value) if scaled else self.value
-        return field is None or field.codec.encode(value) == field.code(held)
+    def exceeded(self, held: Bytes) -> bool:
+        """Return whether the chip holds a value beyond the board's limits."""
+        found = field.get(held) if (field := self._field(held)) else None
+        return found != self._within(found)
 
     def adopt(self, held: Bytes) -> None:
         """Take the chip's value, if it has one that counts."""
         traits = self._traits
-        if not (self.restored or "inherit" not in traits or traits["inherit"]()):
+        if "inherit" in traits and not traits["inherit"]():
             return
         found = traits["found"]() if "found" in traits else None
         if field := self._field(held):

@@ -72,12 +72,6 @@ class Channel:
         return fade.steps[0].at if fade.steps else fade.ends
 
     @property
-    def time_left(self) -> float:
-        """How long the fade, if there is one, has yet to run."""
-        fade = self._fade.value
-        return 0 if fade is None else fade.ends - self._trip.now()
-
-    @property
     def present(self) -> int:
         """The code that the output has got to."""
         return self._motion.value.at(self._trip.now())
@@ -127,9 +121,18 @@ class Channel:
         changed = registers.pending(self.level) or registers.pending(self.enable)
         return changed or self.ramping(BRIEF)
 
-    def adopt(self) -> None:
-        """Take what the chip holds as standing still."""
-        self._motion.set(Motion(code := self.found(), code))
+    def adopt(self, wanted: int) -> None:
+        """Take up the chip at the start, when nothing tells whether a ramp is running.
+
+        If the chip aims higher than is wanted, a ramp may be on its way there. Where a
+        new rate would speed that up, it must be stopped first, or the light flares.
+        """
+        start = code = self.found()
+        if self._engine is not None and self._engine.ramp.per_code:
+            start = min(wanted, code)
+        self._motion.set(Motion(start, start))
+        if start < code:
+            self.expect(code)
 
     def catch_up(self) -> None:
         """Note a level that the chip holds unforeseen, as after a failed trip."""
@@ -169,7 +172,7 @@ class Channel:
         self._motion.set(Motion(code, code))
 
     def halt(self) -> None:
-        """Forget the fade. What is staged next is its end."""
+        """Forget the fade. The level and the enable then follow what is staged."""
         self._fade.set(None)
 
     def go(self, target: int, seconds: float, *, in_current: bool = False) -> None:
@@ -209,7 +212,7 @@ class Channel:
     def continue_in_software(self) -> None:
         """Plan the rest of the fade, if there is one, without the ramp engine."""
         if (fade := self._fade.value) is not None:
-            seconds = max(self.time_left, 0)
+            seconds = max(fade.ends - self._trip.now(), 0)
             steps = plan(self.present, fade.target, seconds, None)
             self._load(fade.target, fade.asked, steps)
 

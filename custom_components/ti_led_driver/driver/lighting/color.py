@@ -3,8 +3,8 @@
 from bisect import bisect_left
 from functools import cache, lru_cache
 
+from .choice import Color
 from .curves import share_of_256
-from .output import Color
 
 # No sink is dimmer than code 1, so a dim colour is lifted until its weakest part fits:
 # to this share of full scale at most, and only until the ratio is this close.
@@ -20,6 +20,8 @@ def _shares(curve: str) -> list[float]:
 @lru_cache(maxsize=256)
 def mix(curve: str, brightness: int, color: Color) -> tuple[int, ...]:
     """Return the three codes."""
+    if not brightness:
+        return (0, 0, 0)
     shares = _shares(curve)
 
     def nearest(share: float) -> int:

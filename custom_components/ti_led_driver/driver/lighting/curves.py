@@ -1,6 +1,6 @@
 """From brightness to code, and from code to current."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from math import ceil
 
@@ -50,6 +50,27 @@ def brightness_of(percent: float) -> int:
 def highest_code(milliamps: Callable[[int], float], last: int, limit: float) -> int:
     """Return the highest code whose current is within a limit."""
     return bisect_right(range(1, last + 1), limit + 1e-9, key=milliamps)
+
+
+def nearest_code(milliamps: Callable[[int], float], wanted: float, last: int) -> int:
+    """Return the lit code, up to `last`, whose current is nearest to one in mA."""
+    above = bisect_left(range(last), wanted, lo=1, key=milliamps)
+    return min(max(above - 1, 1), above, key=lambda c: abs(milliamps(c) - wanted))
+
+
+def code_between(
+    start: int, end: int, progress: float, milliamps: Callable[[int], float] | None
+) -> int:
+    """Return the code that a fade has reached: evenly in codes, or else in current.
+
+    A fade from off is lit from its start, and a fade to off until its end.
+    """
+    if progress >= 1 or start == end:
+        return end
+    if milliamps is None:
+        return max(start + int((end - start) * progress), 1)
+    wanted = milliamps(start) + (milliamps(end) - milliamps(start)) * progress
+    return nearest_code(milliamps, wanted, max(start, end))
 
 
 def usual_limit(milliamps_now: float) -> float:

@@ -1,18 +1,28 @@
-"""A light with a brightness."""
+"""A light with a brightness: from its choice and the time to its channels' codes."""
 
 from collections.abc import Sequence
-from typing import override
+from math import inf
+from typing import Any, override
 
 from ..controls.device import Device
-from ..controls.offers import Name, Reading
+from ..controls.offers import Control, Name, Reading
 from ..registers.cache import Survey
 from ..registers.domains import Span
 from .channel import Channel
-from .curves import brightness_for, code_for
-from .output import DIM, NO_EFFECT, LightState, Move, Output, seconds_of
+from .choice import DIM, FULL_SHARE, LEVEL, Fade, LightState
+from .curves import brightness_for, code_between, code_for, nearest_code
+from .output import Move, Output, seconds_of
 
 # Home Assistant passes no longer transition than this.
 _DEFAULT_TRANSITION = Span(0, 6553, 0.1, "s")
+_CODE = Span(0, 0xFFFF)
+#: A stop finishes a fade that has fewer seconds left than this.
+NEARLY_OVER = 10
+# A fade that is not a straight line is run in legs that are, to within this many codes.
+_STRAIGHT = 2
+_SHORTEST_LEG = 2
+
+type Codes = tuple[int, ...]
 
 
 def dimmed(brightness: int, percent: float) -> int:
@@ -21,58 +31,164 @@ def dimmed(brightness: int, percent: float) -> int:
 
 
 class Dimmer(Output):
-    """A light on one channel, or on one channel per colour."""
+    """A light on one channel, or on one channel per colour.
+
+    `codes_at` says where the output belongs at any time. The channels only carry that
+    out, so what they are doing can be dropped at any moment, and is then planned anew.
+    """
 
     dimmable = True
 
     def __init__(self, device: Device, key: str, channels: Sequence[Channel]) -> None:
-        """Add the light, its default transition and its estimated current."""
         super().__init__(device, key)
         self.channels = channels
         self._just_set = device.cell(value=False)
+        # The time up to which the channels have been told what to do.
+        self._leg_end = device.cell(-inf)
         self._transition = device.control(
             Name("transition", key), domain=_DEFAULT_TRANSITION, default=float(0)
         )
         device.offer(Reading(Name("current", key), self.milliamps))
+        device.offer(
+            Control(
+                Name("dim", key),
+                lambda: self.state.dim,
+                DIM,
+                lambda percent: self.dim(DIM.check(percent)),
+            )
+        )
 
     @property
     def fading(self) -> bool:
-        """Whether a fade is under way."""
-        return any(channel.fading for channel in self.channels)
+        """Whether the output is on its way somewhere."""
+        return self._in_a_leg or self._state.value.fades_end is not None
 
-    def codes(self, state: LightState) -> tuple[int, ...]:
-        """Return each channel's code for a state."""
-        if not state.on:
-            return (0,) * len(self.channels)
-        if state.exact and state.dim == DIM.high:
-            return state.exact
-        return self._codes(state, dimmed(state.brightness, state.dim))
+    @property
+    @override
+    def shining(self) -> bool:
+        moving = self.fading or self._move.value is not None
+        return self.state.lit or (moving and self._enabled)
 
-    def dim(self, percent: float, transition: float | None = None) -> None:
-        """Show a share of the brightness, manual or automatic, without changing it."""
-        state, seconds = (
-            self.state._replace(dim=DIM.check(percent)),
-            seconds_of(transition),
-        )
-        if state.on and state != self.state:
-            self.change(state, seconds)
-        self.state = state
+    @property
+    def coming_on(self) -> bool:
+        """Whether it was dark until this job, by choice or through a power cut."""
+        move = self._move.value
+        if move is not None:
+            return self.state.lit and not (move.before.lit and self._enabled)
+        return self.state.lit and self._device.restoring and not self._enabled
+
+    # The output, as a function
+
+    def codes(self, state: LightState) -> Codes:
+        """Return each channel's code once any fade is over."""
+        return self.codes_at(state, inf)
+
+    def codes_at(self, state: LightState, time: float) -> Codes:
+        """Return each channel's code at a time."""
+        state = self._at_level(state)
+        codes = self._along_fade(state, state.dim, time)
+        if (fade := state.dim_fade) is not None:
+            before = self._along_fade(state, fade.origin, time)
+            codes = self._between(before, codes, fade.progress(time))
+        return self._shared(codes, state.share)
 
     def milliamps(self, state: LightState | None = None) -> float:
         """Estimate the target current of one sink; of a colour light, their sum."""
         codes = zip(self.channels, self.codes(state or self.state), strict=True)
         return round(sum(channel.milliamps(code) for channel, code in codes if code), 3)
 
+    def _at_level(self, state: LightState) -> LightState:
+        """Return the state with the brightness that it stands for now."""
+        return state
+
+    def _along_fade(self, state: LightState, dim: float, time: float) -> Codes:
+        if state.on and state.exact and dim == DIM.high:
+            tops = (channel.top() for channel in self.channels)
+            codes = tuple(map(min, state.exact, tops, strict=True))
+        else:
+            codes = self._codes(state, dimmed(state.brightness * state.on, dim))
+        if (fade := state.fade) is None:
+            return codes
+        before = state._replace(color=fade.color)
+        origin = self._codes(before, dimmed(round(fade.origin), dim))
+        return self._between(origin, codes, fade.progress(time), blend=_blends(state))
+
+    def _between(
+        self, start: Codes, end: Codes, progress: float, *, blend: bool = False
+    ) -> Codes:
+        return tuple(
+            code_between(first, last, progress, channel.milliamps if blend else None)
+            for channel, first, last in zip(self.channels, start, end, strict=True)
+        )
+
+    def _shared(self, codes: Codes, share: float) -> Codes:
+        """Return the codes that give a percentage of the current."""
+        if share == FULL_SHARE or not any(codes):
+            return codes
+        return self._reduced(codes, share / 100) if share else (0,) * len(codes)
+
+    def _reduced(self, codes: Codes, share: float) -> Codes:
+        milliamps = self.channels[0].milliamps
+        return (nearest_code(milliamps, milliamps(codes[0]) * share, codes[0]),)
+
+    def _codes(self, state: LightState, brightness: int) -> Codes:
+        return (code_for(brightness, self.channels[0].top()),)
+
+    def _read_back(self, state: LightState, codes: Codes) -> LightState:
+        """Return the state with the brightness, and colour, that some codes show."""
+        return state._replace(
+            brightness=brightness_for(codes[0], self.channels[0].top())
+        )
+
+    # Commands
+
+    def dim(self, percent: float, transition: float | None = None) -> None:
+        """Show a share of the brightness, manual or automatic, without changing it."""
+        percent, seconds = DIM.check(percent), self._or_default(seconds_of(transition))
+        state, now = self.state, self._trip.now()
+        if percent == state.dim:
+            return
+        origin = state.dim
+        if (fade := state.dim_fade) is not None:
+            origin += (fade.origin - state.dim) * (1 - fade.progress(now))
+        fade = Fade(origin, now, now + seconds) if seconds and self.shining else None
+        self.catch_up(seconds)
+        self.state = state._replace(dim=percent, dim_fade=fade)
+
     def remap(self) -> None:
         """Keep the brightness after a change to what the codes mean."""
-        for channel in self.channels:
-            channel.halt()
+        self._drop_leg()
         self.state = self.state._replace(exact=None)
+
+    # Carrying it out
 
     @override
     def prepare(self) -> None:
-        if (move := self._move.value) and not self._by_channels(move):
+        if (move := self._move.value) is None:
+            return
+        if not self._by_channels(move):
+            self.state = self.state.without_fades_ending_by(inf)
             self.halt()
+            return
+        if move.new_target:
+            move = self._start_fade(move)
+        # Nothing that a chip holds after a restart or a reset is a place to start from.
+        self._move.set(move._replace(within=0) if self._device.restoring else move)
+
+    def _start_fade(self, move: Move) -> Move:
+        """Put a command's fade into the choice."""
+        seconds, before = self._seconds(move), move.before
+        within, origin = min(seconds, move.within), before.brightness * before.lit
+        if seconds:
+            state, now = self._at_level(self.state), self._trip.now()
+            target = state.brightness * state.on
+            differs = origin != target or (origin and before.color != state.color)
+            if differs and self.shining:
+                color = before.color if origin else state.color
+                fade = Fade(origin, now, now + seconds, color)
+                self.state = self.state._replace(fade=fade)
+            within = within if origin else seconds
+        return Move(before, within=within)
 
     @override
     def stage(self) -> None:
@@ -80,9 +196,8 @@ class Dimmer(Output):
             # It goes with the other changes, in their safe order.
             self._just_set.set(True)
             self._move.set(move := None)
-            for channel in self.channels:
-                channel.halt()
-        for channel, code in zip(self.channels, self.codes(self.shown), strict=True):
+            self._drop_leg()
+        for channel, code in zip(self.channels, self._codes_due(), strict=True):
             if not channel.fading:
                 channel.stage(min(channel.found(), channel.top()) if move else code)
 
@@ -95,8 +210,8 @@ class Dimmer(Output):
     def act(self) -> None:
         if move := self._move.value:
             self._move.set(None)
-            self._go(move)
-            self._just_set.set(not self._seconds(move))
+            self._start_leg(move.within)
+            self._just_set.set(not move.within)
             if not self.fading:
                 self._arrived()
 
@@ -107,6 +222,8 @@ class Dimmer(Output):
         for channel in self.channels:
             if (time := channel.due) is not None and (due is None or time < due):
                 due = time
+        if due is None and self.fading:
+            return max(self._leg_end.value, self._trip.now())
         return due
 
     @override
@@ -115,6 +232,13 @@ class Dimmer(Output):
         was_fading = self.fading
         for channel in self.channels:
             channel.advance()
+        end, now = self.state.fades_end, self._trip.now()
+        waiting = self._in_a_leg or self._blinks.value or now < self._leg_end.value
+        if end is not None and not waiting:
+            self.state = self.state.without_fades_ending_by(now)
+            # Also if the time ran out between two legs: the last step is still owed.
+            if self._leg_end.value < end - 1e-6:
+                self._start_leg(max(end - now, 0))
         if was_fading and not self.fading:
             self._arrived()
 
@@ -123,8 +247,86 @@ class Dimmer(Output):
         super().halt()
         if self.fading:
             self._device.restage()
+        self._drop_leg()
+
+    @override
+    def finish(self) -> None:
+        soon = self._trip.now() + NEARLY_OVER if self.state.lit else inf
+        self.halt()
+        self.state = self.state.without_fades_ending_by(soon)
+
+    @property
+    def _in_a_leg(self) -> bool:
+        return any(channel.fading for channel in self.channels)
+
+    @property
+    def _enabled(self) -> bool:
+        return any(channel.lit for channel in self.channels)
+
+    def _codes_due(self) -> Codes:
+        """Return the present codes. A channel may end its leg a little early."""
+        return self.codes_at(self.shown, max(self._trip.now(), self._leg_end.value))
+
+    def _drop_leg(self) -> None:
+        self._leg_end.set(-inf)
         for channel in self.channels:
             channel.halt()
+
+    def _start_leg(self, seconds: float) -> None:
+        """Send the channels to where the output belongs so many seconds from now."""
+        state, now = self.state, self._trip.now()
+        if state.fades_end is not None:
+            while seconds > _SHORTEST_LEG and not self._is_straight(now, seconds):
+                seconds /= 2
+        self._leg_end.set(-inf if state.fades_end is None else now + seconds)
+        codes = self.codes_at(state, now + seconds)
+        for channel, code in zip(self.channels, codes, strict=True):
+            channel.go(code, seconds, in_current=_blends(state))
+
+    def _is_straight(self, now: float, seconds: float) -> bool:
+        state = self.state
+        if state.share == FULL_SHARE and not (state.fade and state.dim_fade):
+            return True
+        start, end = self.codes_at(state, now), self.codes_at(state, now + seconds)
+        return all(
+            abs(code - on_line) <= _STRAIGHT
+            for part in (0.05, 0.25, 0.5, 0.75, 0.95)
+            for code, on_line in zip(
+                self.codes_at(state, now + seconds * part),
+                self._between(start, end, part, blend=_blends(state)),
+                strict=True,
+            )
+        )
+
+    @override
+    def _showing(self) -> LightState:
+        state = self._at_level(self.shown)
+        if (fade := state.fade) is None:
+            return state
+        codes = self._along_fade(state, DIM.high, self._trip.now())
+        if not any(codes):
+            return state._replace(on=False)
+        found = self._read_back(state._replace(on=True), codes)
+        return found if _blends(state) else found._replace(color=fade.color)
+
+    def _or_default(self, seconds: float | None) -> float:
+        return self._transition.value if seconds is None else seconds
+
+    def _seconds(self, move: Move) -> float:
+        """Return the time of the fade to a new target."""
+        return self._or_default(move.transition)
+
+    def _by_channels(self, move: Move) -> bool:
+        """Return whether a move takes no more than levels and enables."""
+        return True
+
+    def _is_a_jump(self, move: Move) -> bool:
+        return not (move.within and self.shining)
+
+    def _arrived(self) -> None:
+        """Put back what had to give way to a move."""
+
+    # Starts and resets
 
     @override
     def commanded_since_reset(self) -> bool:
@@ -139,48 +341,48 @@ class Dimmer(Output):
         self._just_set.set(False)
 
     @override
-    def adopted(self, *, trusted: bool) -> None:
-        for channel in self.channels:
-            channel.adopt()
-
-    @override
     def surveyed(self, survey: Survey) -> None:
-        for channel in self.channels:
-            channel.catch_up()
+        for channel, code in zip(self.channels, self._codes_due(), strict=True):
+            if survey.at_start:
+                channel.adopt(code)
+            else:
+                channel.catch_up()
 
     @override
-    def found(self, saved: LightState) -> LightState:
+    def found(self) -> LightState:
         codes = tuple(min(channel.found(), channel.top()) for channel in self.channels)
-        state = saved._replace(on=any(codes), auto=False)
-        if not state.on:
-            return state._replace(effect=NO_EFFECT)
-        if codes == self.codes(state):
-            return state
-        return self._read_back(state, codes)._replace(exact=codes, dim=DIM.high)
+        if not any(codes):
+            return LightState()
+        state = self._read_back(LightState(on=True), codes)
+        return state if codes == self.codes(state) else state._replace(exact=codes)
 
-    def _codes(self, state: LightState, brightness: int) -> tuple[int, ...]:
-        return (code_for(brightness, self.channels[0].top()),)
+    @override
+    def export(self, epoch: float) -> dict[str, object]:
+        state, data = self.state, super().export(epoch)
+        if state.exact is not None:
+            data["exact"] = list(state.exact)
+        for key, fade in (("fade", state.fade), ("dim_fade", state.dim_fade)):
+            if fade is not None:
+                data[key] = fade.export(epoch)
+        return data
 
-    def _read_back(self, state: LightState, codes: tuple[int, ...]) -> LightState:
+    @override
+    def parse(self, data: Any, epoch: float) -> LightState:
+        now, exact = self._trip.now(), None
+        if "exact" in data:
+            pairs = zip(data["exact"], self.channels, strict=True)
+            exact = tuple(round(_CODE.check(code)) for code, _ in pairs)
+        state = super().parse(data, epoch)
         return state._replace(
-            brightness=brightness_for(codes[0], self.channels[0].top())
+            exact=exact,
+            fade=Fade.parse(data.get("fade"), LEVEL, epoch, now),
+            dim_fade=Fade.parse(data.get("dim_fade"), DIM, epoch, now),
         )
 
-    def _seconds(self, move: Move) -> float:
-        return self._transition.value if move.seconds is None else move.seconds
 
-    def _by_channels(self, move: Move) -> bool:
-        """Return whether a move takes no more than levels and enables."""
-        return True
+def _blends(state: LightState) -> bool:
+    """Return whether a fade changes the colour, and so moves evenly in current.
 
-    def _is_a_jump(self, move: Move) -> bool:
-        if not self._seconds(move):
-            return True
-        return not (self.state.on or any(channel.lit for channel in self.channels))
-
-    def _go(self, move: Move) -> None:
-        for channel, code in zip(self.channels, self.codes(self.state), strict=True):
-            channel.go(code, self._seconds(move))
-
-    def _arrived(self) -> None:
-        """Put back what had to give way to a move."""
+    Evenly in codes, one colour would be dark long before the next is bright.
+    """
+    return state.fade is not None and state.on and state.fade.color != state.color

@@ -1,52 +1,43 @@
-"""A light: what is asked of it, and blinking. `Dimmer` adds brightness."""
+"""A light: its commands, its choice, and blinking. `Dimmer` adds brightness."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from math import inf
 from typing import Any, NamedTuple, override
 
 from ..controls.device import Device, Part
 from ..controls.ledger import Cell
 from ..controls.offers import Name
 from ..errors import DamagedStateError, RefusedError
-from ..registers.domains import YES_NO, OneOf, Span
+from ..registers.domains import YES_NO, OneOf
+from .choice import (
+    AUTO_EFFECT,
+    BRIGHTNESS,
+    CUSTOM_EFFECT,
+    DIM,
+    FULL_SHARE,
+    NO_EFFECT,
+    TRANSITION,
+    LightState,
+    Pattern,
+    check_color,
+)
 
-NO_EFFECT, CUSTOM_EFFECT, AUTO_EFFECT = "off", "custom", "auto"
-DIM = Span(1, 100, 1, "%")
-BRIGHTNESS = Span(1, 255)
-TRANSITION = Span(0, 86400, 0.1, "s")
-
-_COMPONENT = Span(0, 255)
 _BLINKS = {"short": 2, "long": 10}
 _HALF_BLINK = 0.25
 
-type Pattern = tuple[float, ...]
-type Color = tuple[int, int, int]
-
-
-class LightState(NamedTuple):
-    """The target. The output may still be on its way there."""
-
-    on: bool = False
-    #: The last lit level, kept while the light is off or automatic.
-    brightness: int = 255
-    color: Color = (255, 255, 255)
-    effect: str = NO_EFFECT
-    #: What the custom effect shows.
-    pattern: Pattern | None = None
-    auto: bool = False
-    #: Codes found on the chip that no brightness maps to. They stay until a change.
-    exact: tuple[int, ...] | None = None
-    #: The percentage of the brightness, manual or automatic, that is shown.
-    dim: float = 100
-
 
 class Move(NamedTuple):
-    """A new target that has yet to be written."""
+    """A change of a light that has yet to be written."""
 
-    #: What the chip showed.
+    #: What the light showed before. A dimmer gives the level that a fade had reached.
     before: LightState
-    #: None stands for the light's default transition.
-    seconds: float | None
+    #: Whether a command has given it a new target, whose fade has yet to be timed.
+    new_target: bool = False
+    #: That command's transition. None stands for the light's default.
+    transition: float | None = None
+    #: The seconds within which the output must be where the choice says.
+    within: float = inf
 
 
 class Output(Part, ABC):
@@ -57,16 +48,19 @@ class Output(Part, ABC):
     can_blink = True
     #: Whether it has auto-brightness.
     can_follow = False
-    #: Whether it may come on again after a power cut.
+    #: Whether anything but a command may light it, such as the end of a power cut.
     restorable = True
     #: The built-in effects, if it has a pattern generator.
     presets: Mapping[str, Pattern] = {}
 
     def __init__(self, device: Device, key: str) -> None:
-        """Add the light to a chip."""
         super().__init__(device)
         self.key = key
         self.name = Name(key)
+        #: Set by wake and sleep: what to call when a command turns the light on, and
+        #: the share that the light has while awake.
+        self.on_turn_on: Callable[[], None] = lambda: None
+        self.awake_share: float = FULL_SHARE
         self._state = device.cell(LightState())
         self._move: Cell[Move | None] = device.cell(None)
         self._blinks: Cell[tuple[tuple[float, LightState | None], ...]] = device.cell(
@@ -76,7 +70,7 @@ class Output(Part, ABC):
 
     @property
     def state(self) -> LightState:
-        """The target."""
+        """The choice."""
         return self._state.value
 
     @state.setter
@@ -85,8 +79,13 @@ class Output(Part, ABC):
 
     @property
     def shown(self) -> LightState:
-        """What the chip should show: the target, or one half of a blink."""
+        """What the chip should show: the choice, or one half of a blink."""
         return self._blinking.value or self._state.value
+
+    @property
+    def shining(self) -> bool:
+        """Whether it is lit, or still fading out."""
+        return self.state.lit
 
     @property
     def effects(self) -> tuple[str, ...]:
@@ -96,8 +95,9 @@ class Output(Part, ABC):
         return (NO_EFFECT, *effects) if effects else ()
 
     def get(self) -> LightState:
-        """Return the state to report."""
-        return self.state
+        """Return the state to report: the target, and off while asleep."""
+        state = self.state
+        return state._replace(on=state.lit, fade=None, dim_fade=None, share=FULL_SHARE)
 
     def turn_on(
         self,
@@ -109,19 +109,21 @@ class Output(Part, ABC):
         flash: str | None = None,
     ) -> None:
         """Light it. With `flash`, blink and then put back what was there."""
+        if color is not None and list(color) == [0, 0, 0]:
+            self.turn_off(transition=transition, flash=flash)
+            return
+        if flash is None:
+            self.on_turn_on()
         state = self.state._replace(on=True)
         bare = (brightness, color, effect, transition, flash) == (None,) * 5
         if bare and self.state.on and not self._blinks.value:
             return  # a motion automation must not cut a sunrise short
-        if color is not None and list(color) == [0, 0, 0]:
-            self.turn_off(transition=transition, flash=flash)
-            return
         # A scene gives the zone's level along with the effect. It is no manual choice.
         if brightness is not None and effect != AUTO_EFFECT:
             level = round(BRIGHTNESS.check(brightness))
             state = state._replace(brightness=level, auto=False, exact=None)
         if color is not None:
-            state = state._replace(color=_color(color), exact=None)
+            state = state._replace(color=check_color(color), exact=None)
         if effect is not None:
             auto = OneOf(self.effects).check(effect) == AUTO_EFFECT
             if effect == CUSTOM_EFFECT and state.pattern is None:
@@ -137,26 +139,50 @@ class Output(Part, ABC):
         self, *, transition: float | None = None, flash: str | None = None
     ) -> None:
         """Switch it off, after blinking if `flash` is given."""
-        seconds = seconds_of(transition)
-        lit = self.state._replace(on=True)
-        dark = lit._replace(on=False, effect=NO_EFFECT)
+        seconds, dark = seconds_of(transition), self.state.switched_off()
         if flash is None:
-            self.change(dark, seconds)
+            self.change(dark._replace(dim_fade=self.state.dim_fade), seconds)
         else:
-            self._blink(flash, lit, then=dark)
+            self._blink(flash, self.state._replace(on=True), then=dark)
+
+    def wake(self) -> None:
+        """Turn it on at once, if it is off."""
+        if not self.state.on:
+            self.change(self.state._replace(on=True))
 
     def change(self, state: LightState, seconds: float | None = 0) -> None:
         """Take a new target. It wins over whatever is under way or waiting."""
-        waiting = self._move.value
-        self._move.set(Move(waiting.before if waiting else self.shown, seconds))
+        move = self._move.value or Move(self._showing())
+        self._move.set(move._replace(new_target=True, transition=seconds))
         self._blinks.set(())
         self._blinking.set(None)
-        self.state = state
+        self.state = state._replace(fade=None)
+
+    def catch_up(self, seconds: float) -> None:
+        """Call before a change that leaves the choice's target and fade standing.
+
+        The output then has that long to get to where it should be.
+        """
+        if self.state.on or self.shining:
+            move = self._move.value or Move(self._showing())
+            self._move.set(move._replace(within=min(move.within, seconds)))
+
+    def set_share(self, share: float, seconds: float) -> None:
+        """Show a percentage of the light's current."""
+        if share != self.state.share:
+            self.catch_up(seconds)
+            self.state = self.state._replace(share=share)
+
+    @property
+    def told_to_go_off(self) -> bool:
+        """Whether a command in this very job has switched it off."""
+        move = self._move.value
+        return move is not None and move.new_target and not self.state.on
 
     def shut_down(self) -> None:
         """Take it as off, because the chip or the power-on choice says so."""
         self.halt()
-        self.state = self.state._replace(on=False, effect=NO_EFFECT)
+        self.state = self.state.switched_off()
         self._device.restage()
 
     def commanded_since_reset(self) -> bool:
@@ -189,11 +215,11 @@ class Output(Part, ABC):
         self._blinking.set(None)
 
     @abstractmethod
-    def found(self, saved: LightState) -> LightState:
-        """Return what the chip shows, in the saved terms where they agree."""
+    def found(self) -> LightState:
+        """Return what the chip shows. It is the first choice of an adopted light."""
 
-    def export(self) -> dict[str, object]:
-        """Return the state as plain data."""
+    def export(self, epoch: float) -> dict[str, object]:
+        """Return the choice as plain data. `epoch` is as for `Fade.export`."""
         state = self.state
         return {
             "on": state.on,
@@ -205,23 +231,19 @@ class Output(Part, ABC):
             "dim": state.dim,
         }
 
-    def saved(self, data: Any) -> LightState:
-        """Read what `export` gave."""
-        try:
-            pattern = data["pattern"]
-            state = LightState(
-                on=YES_NO.check(data["on"]),
-                brightness=round(BRIGHTNESS.check(data["brightness"])),
-                color=_color(data["color"]),
-                effect=OneOf((NO_EFFECT, CUSTOM_EFFECT, *self.presets)).check(
-                    data["effect"]
-                ),
-                pattern=None if pattern is None else self._checked(tuple(pattern)),
-                auto=YES_NO.check(data["auto"]),
-                dim=DIM.check(data.get("dim", DIM.high)),
-            )
-        except (KeyError, TypeError, ValueError, RefusedError) as error:
-            raise DamagedStateError(self.key) from error
+    def parse(self, data: Any, epoch: float) -> LightState:
+        """Read what `export` gave. Damage raises what the lookup or the check does."""
+        pattern = data["pattern"]
+        effects = OneOf((NO_EFFECT, CUSTOM_EFFECT, *self.presets))
+        state = LightState(
+            on=YES_NO.check(data["on"]),
+            brightness=round(BRIGHTNESS.check(data["brightness"])),
+            color=check_color(data["color"]),
+            effect=effects.check(data["effect"]),
+            pattern=None if pattern is None else self._checked(tuple(pattern)),
+            auto=YES_NO.check(data["auto"]) and self.can_follow,
+            dim=DIM.check(data.get("dim", DIM.high)),
+        )
         if state.effect == CUSTOM_EFFECT and state.pattern is None:
             raise DamagedStateError(self.key)
         return state
@@ -232,12 +254,16 @@ class Output(Part, ABC):
             return state.pattern
         return self.presets.get(state.effect)
 
-    def _named(self, state: LightState, running: Pattern | None) -> LightState:
+    def _showing(self) -> LightState:
+        return self.shown
+
+    def _run_pattern(self, pattern: Pattern, **changes: Any) -> None:
+        self.on_turn_on()
+        state = self.state._replace(on=True, auto=False, **changes)
+        self.change(state._replace(effect=CUSTOM_EFFECT, pattern=pattern))
+
+    def _with_pattern(self, state: LightState, running: Pattern) -> LightState:
         """Return the state with the effect that stands for a running pattern."""
-        if running == self.pattern_of(state):
-            return state
-        if running is None:
-            return state._replace(effect=NO_EFFECT)
         for effect, preset in self.presets.items():
             if preset == running:
                 return state._replace(effect=effect)
@@ -252,9 +278,9 @@ class Output(Part, ABC):
     ) -> None:
         count = _BLINKS[OneOf(tuple(_BLINKS) if self.can_blink else ()).check(length)]
         # Half a blink is too short to show anything of a pattern.
-        lit = lit._replace(effect=NO_EFFECT)
-        dark = lit._replace(on=False)
-        halves = [dark, lit] if self.state.on else [lit, dark]
+        lit = lit._replace(effect=NO_EFFECT, share=lit.share or self.awake_share)
+        dark = lit.switched_off()
+        halves = [dark, lit] if self.state.lit else [lit._replace(fade=None), dark]
         self.state = then or self.state
         self.halt()
         now = self._trip.now()
@@ -268,12 +294,3 @@ class Output(Part, ABC):
 def seconds_of(transition: float | None) -> float | None:
     """Return a transition, or refuse it."""
     return None if transition is None else TRANSITION.check(transition)
-
-
-def _color(components: Sequence[int]) -> Color:
-    if len(components) != 3:
-        raise RefusedError("not_a_color", value=components)
-    red, green, blue = (round(_COMPONENT.check(value)) for value in components)
-    if not red + green + blue:
-        raise RefusedError("not_a_color", value=components)
-    return red, green, blue

@@ -30,6 +30,8 @@ class Survey(NamedTuple):
     before: Bytes
     #: Registers whose last write failed, and may or may not have taken effect.
     doubtful: frozenset[Register]
+    #: Whether it is the first reading. `was_reset` then stands for any disturbance.
+    at_start: bool = False
 
     @property
     def as_expected(self) -> bool:
@@ -69,6 +71,8 @@ class RegisterCache:
         self.doubtful: set[Register] = set()
         #: What the board's own firmware was last seen to leave, if that is known.
         self.firmware: Bytes = {}
+        #: Plans further reads that must come before each reading of every register.
+        self.before_load: Callable[[], None] = lambda: None
 
     @property
     def blank(self) -> bool:
@@ -103,6 +107,7 @@ class RegisterCache:
     def load(self) -> Survey:
         """Read every writable register, and plan the check that must follow."""
         fresh: dict[Register, int] = {}
+        self.before_load()
         for register in self._registers:
             self.trip.add(Read(register.address), partial(fresh.__setitem__, register))
         self.send()

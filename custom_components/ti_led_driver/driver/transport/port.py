@@ -12,10 +12,12 @@ from .steps import Expect, Outcome, Read, Step, Undo, Wait, Write
 
 @dataclass(frozen=True, slots=True)
 class Clock:
-    """Monotonic seconds, and a way to wait a few milliseconds."""
+    """Monotonic seconds, a way to wait a few milliseconds, and the wall clock."""
 
     now: Callable[[], float] = time.monotonic
     sleep: Callable[[float], None] = time.sleep
+    #: Seconds since 1970. It times a saved fade across a restart.
+    wall: Callable[[], float] = time.time
 
 
 class Port(ABC):

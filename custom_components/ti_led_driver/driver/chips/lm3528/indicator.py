@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import override
 
 from ...errors import RefusedError
-from ...lighting.output import CUSTOM_EFFECT, NO_EFFECT, LightState, Output, Pattern
+from ...lighting.choice import LightState, Pattern
+from ...lighting.output import Output
 from ...registers.cache import Survey
 from ...registers.codecs import Table
 from ...registers.domains import Span
@@ -50,14 +51,13 @@ class Indicator(Output):
         digits = bits.replace(" ", "").replace("_", "") if isinstance(bits, str) else ""
         if len(digits) != 32 or digits.strip("01"):
             raise RefusedError("malformed_pattern", value=bits)
-        pattern = self._checked((int(digits[::-1], 2), bit_period, duty))
-        self.change(self.state._replace(on=True, effect=CUSTOM_EFFECT, pattern=pattern))
+        self._run_pattern(self._checked((int(digits[::-1], 2), bit_period, duty)))
 
     @override
     def stage(self) -> None:
         registers, shown = self._registers, self.shown
-        pattern = self.pattern_of(shown) if shown.on else None
-        registers.stage(PIN_DATA, pattern is not None or not shown.on)
+        pattern = self.pattern_of(shown) if shown.lit else None
+        registers.stage(PIN_DATA, pattern is not None or not shown.lit)
         registers.stage(PIN_MODE, GPIO if pattern is None else int(pattern[2]))
         if pattern is not None:
             registers.stage(PATTERN, int(pattern[0]))
@@ -79,21 +79,17 @@ class Indicator(Output):
         self._latched = pattern
 
     @override
-    def adopted(self, *, trusted: bool) -> None:
-        self._latched = _running(self._registers.held) if trusted else None
-
-    @override
     def surveyed(self, survey: Survey) -> None:
-        if not survey.as_expected or self._latched != _running(self._registers.held):
-            self._latched = None
+        running = _running(self._registers.held)
+        known = survey.as_expected and (survey.at_start or self._latched == running)
+        self._latched = running if known else None
 
     @override
-    def found(self, saved: LightState) -> LightState:
+    def found(self) -> LightState:
         held = self._registers.held
         if (running := _running(held)) is not None:
-            return self._named(saved._replace(on=True), running)
-        on = pin_use(held) == OUTPUT and not PIN_DATA.value(held)
-        return saved._replace(on=on, effect=NO_EFFECT)
+            return self._with_pattern(LightState(on=True), running)
+        return LightState(on=pin_use(held) == OUTPUT and not PIN_DATA.value(held))
 
     @override
     def _checked(self, pattern: Sequence[object]) -> Pattern:

@@ -5,6 +5,7 @@ from typing import override
 from ...controls.device import Device, Part
 from ...controls.offers import Control, Name
 from ...lighting.dimmer import Dimmer
+from ...registers.cache import Survey
 from ...registers.domains import YES_NO
 from .registers import ENABLES, OLED, RAMP, UNI
 
@@ -25,12 +26,16 @@ class Panel(Part):
         self._for_main = device.cell(value=False, staged=True)
         name = Name("oled_supply")
         self._asked = device.keep(
-            name, domain=YES_NO, default=False, supply=True, found=self._found
+            name,
+            domain=YES_NO,
+            default=False,
+            supply=True,
+            found=lambda: OLED.value(self._registers.held),
         )
         device.offer(Control(name, self._powered, YES_NO, self._set))
 
     @override
-    def adopted(self, *, trusted: bool) -> None:
+    def surveyed(self, survey: Survey) -> None:
         self._follow_main()
 
     @override
@@ -42,15 +47,11 @@ class Panel(Part):
         self._registers.stage(OLED, self._powered())
 
     @override
-    def before_limits(self) -> None:
+    def before_disables(self) -> None:
         registers = self._registers
         boosting = any(enable.value(registers.held) for enable in ENABLES.values())
         if boosting and not OLED.value(registers.held):
             registers.push(OLED, UNI, ENABLES["sub"])
-
-    @override
-    def before_disables(self) -> None:
-        registers = self._registers
         if registers.pending(OLED) and OLED.value(registers.held):
             registers.push(*ENABLES.values())
             self._trip.wait(_FADE_OUT)
@@ -62,18 +63,13 @@ class Panel(Part):
     def _follow_main(self) -> None:
         if (main := self._main) is not None:
             busy = main.due is not None or main.channels[0].lit
-            self._for_main.set(main.state.on or busy)
+            self._for_main.set(main.state.lit or busy)
 
     def _powered(self) -> bool:
         return self._asked.value or self._for_main.value
 
     def _set(self, on: object) -> None:
         self._asked.change(on)
-        if self._main is not None and not on:
+        # In a scene, MAIN may have been given a fade to off. The panel outlasts that.
+        if self._main is not None and not (on or self._main.told_to_go_off):
             self._main.turn_off(transition=0)
-
-    def _found(self) -> bool | None:
-        held = self._registers.held
-        if self._asked.restored and ENABLES["main"].value(held):
-            return None  # the bit does not say whom it is set for
-        return OLED.value(held)

@@ -53,7 +53,6 @@ class Pins(Part):
                 Name(key),
                 data,
                 default=True,
-                switch=True,
                 inherit=lambda: is_output(self._registers.held),
             )
 
@@ -77,10 +76,6 @@ class Pins(Part):
     def read(self) -> None:
         for field, level in self._inputs.items():
             self._registers.read(field, level.set)
-
-    @override
-    def adopted(self, *, trusted: bool) -> None:
-        self._unsure.set(not trusted)
 
     @override
     def surveyed(self, survey: Survey) -> None:

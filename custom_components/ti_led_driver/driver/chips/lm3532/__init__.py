@@ -118,5 +118,5 @@ class LM3532(Chip):
 
         if sensor and mapper and zones:
             zone = partial(sensor.zone_for, mapper)
-            light.pwm = ZonePwm([bank.pwm_zones], zone, stage_as_in)
+            light.follow_pwm(ZonePwm([bank.pwm_zones], zone, stage_as_in))
         return channel

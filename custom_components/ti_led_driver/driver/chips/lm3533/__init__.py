@@ -93,7 +93,8 @@ class LM3533(Chip):
             light = self._add_light(key, banks, mapper := mappers[key])
             channels += light.channels
             if sensor and mapper and wiring.get(f"pwm_enable_{key}"):
-                light.pwm = self._zone_pwm(banks[0], partial(sensor.zone_for, mapper))
+                shown = partial(sensor.zone_for, mapper)
+                light.follow_pwm(self._zone_pwm(banks[0], shown))
         Banks(self, reg.START_RAMPS, reg.ROUTE.values(), channels)
         if self.ambient is not None:
             modes = [bank.auto for banks in lights.values() for bank in banks]
@@ -185,4 +186,5 @@ class LM3533(Chip):
             for scale in scales:
                 scale.change(value)
 
-        self.offer(Control(Name("full_scale", RGB), highest, scales[0].domain, set_all))
+        name, members = Name("full_scale", RGB), tuple(scale.key for scale in scales)
+        self.offer(Control(name, highest, scales[0].domain, set_all, members=members))

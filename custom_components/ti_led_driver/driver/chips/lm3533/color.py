@@ -1,14 +1,17 @@
 """Three of the LM3533's banks as one colour light."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import override
 
 from ...ambient.zones import Mapper
 from ...controls.device import Device
 from ...controls.settings import Setting
 from ...lighting.channel import Channel
+from ...lighting.choice import LightState
 from ...lighting.color import mix, unmix
-from ...lighting.output import LightState, Move
+from ...lighting.curves import nearest_code, share_of_256
+from ...lighting.dimmer import Codes
 from .patterns import PatternLight
 from .registers import FullBank
 
@@ -30,23 +33,21 @@ class ColorLight(PatternLight):
         """Take the curve, and a bank per colour."""
         super().__init__(device, key, banks, channels, mapper)
         self._curve = curve
-        self._blending = False
         device.rule([curve], self.remap)
 
     @override
-    def _codes(self, state: LightState, brightness: int) -> tuple[int, ...]:
+    def _codes(self, state: LightState, brightness: int) -> Codes:
         return mix(self._curve.value, brightness, state.color)
 
     @override
-    def _read_back(self, state: LightState, codes: tuple[int, ...]) -> LightState:
+    def _read_back(self, state: LightState, codes: Codes) -> LightState:
         color = unmix(self._curve.value, codes)
         return state._replace(brightness=max(codes), color=color)
 
     @override
-    def _go(self, move: Move) -> None:
-        # Evenly in codes, one colour would be dark long before the next is bright.
-        state, before = self.state, move.before
-        recolors = state.color != before.color or (self._blending and self.fading)
-        self._blending = recolors and state.on and any(c.lit for c in self.channels)
-        for channel, code in zip(self.channels, self.codes(state), strict=True):
-            channel.go(code, self._seconds(move), in_current=self._blending)
+    def _reduced(self, codes: Codes, share: float) -> Codes:
+        # Mixed anew, so that a dim colour keeps its ratio.
+        curve, top = self._curve.value, max(codes)
+        current = partial(share_of_256, curve=curve)
+        brightness = nearest_code(current, current(top) * share, top)
+        return mix(curve, brightness, unmix(curve, codes))

@@ -8,8 +8,9 @@ from ...ambient.zones import Mapper
 from ...controls.device import Device
 from ...errors import RefusedError
 from ...lighting.channel import Channel
+from ...lighting.choice import BRIGHTNESS, LightState, Pattern
 from ...lighting.dimmer import dimmed
-from ...lighting.output import BRIGHTNESS, CUSTOM_EFFECT, LightState, Move, Pattern
+from ...lighting.output import Move
 from ...registers.codecs import nearest
 from ...registers.domains import Span
 from .registers import BANKS, LOW_BANKS, FullBank, Generator
@@ -60,16 +61,12 @@ class PatternLight(AutoDimmer):
     ) -> dict[str, float]:
         """Run a pattern, and return the nearest times that the chip has."""
         pattern = _nearest((delay, rise, high_time, fall, low_time, low_level))
-        state = self.state._replace(
-            on=True, auto=False, effect=CUSTOM_EFFECT, pattern=pattern
-        )
+        high, exact = self.state.brightness, self.state.exact
         if brightness is not None:
-            state = state._replace(
-                brightness=round(BRIGHTNESS.check(brightness)), exact=None
-            )
-        if pattern[-1] > state.brightness:
-            raise RefusedError("low_above_high", low=pattern[-1], high=state.brightness)
-        self.change(state)
+            high, exact = round(BRIGHTNESS.check(brightness)), None
+        if pattern[-1] > high:
+            raise RefusedError("low_above_high", low=pattern[-1], high=high)
+        self._run_pattern(pattern, brightness=high, exact=exact)
         return dict(zip(PATTERN_FIELDS, pattern, strict=True))
 
     @override
@@ -112,23 +109,15 @@ class PatternLight(AutoDimmer):
                 registers.stage(field, time)
 
     @override
-    def found(self, saved: LightState) -> LightState:
+    def found(self) -> LightState:
         held, lit = self._registers.held, self._lit_generators()
         if (first := next((g for g in lit if g.running(held)), None)) is None:
-            return self._named(super().found(saved), None)
+            return super().found()
         # A generator overrides the mapper (Table 16).
-        state = super(AutoDimmer, self).found(saved)
-        if not state.on:
-            return state
-        times = tuple(field.value(held) for field in first.times)
-        lows = tuple(generator.low_level.value(held) for generator in self.generators)
-        expected = self.pattern_of(state)
-        if expected and (times, lows) == (
-            expected[:-1],
-            self._low_codes(state, expected),
-        ):
-            return state
-        return self._named(state, (*times, max(g.low_level.value(held) for g in lit)))
+        state = super(AutoDimmer, self).found()
+        times = (field.value(held) for field in first.times)
+        pattern = (*times, max(g.low_level.value(held) for g in lit))
+        return self._with_pattern(state, pattern) if state.on else state
 
     @override
     def _checked(self, pattern: Sequence[object]) -> Pattern:
@@ -145,6 +134,4 @@ class PatternLight(AutoDimmer):
 
     def _low_codes(self, state: LightState, pattern: Pattern) -> tuple[int, ...]:
         low = min(int(pattern[-1]), state.brightness)
-        if not low:
-            return (0,) * len(self.channels)
-        return self._codes(state, dimmed(low, state.dim))
+        return self._shared(self._codes(state, dimmed(low, state.dim)), state.share)

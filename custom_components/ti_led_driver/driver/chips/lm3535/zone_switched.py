@@ -8,8 +8,8 @@ from ...controls.device import Device
 from ...controls.offers import Name
 from ...errors import RefusedError
 from ...lighting.channel import Channel
+from ...lighting.choice import AUTO_EFFECT, NO_EFFECT, LightState
 from ...lighting.dimmer import Dimmer
-from ...lighting.output import AUTO_EFFECT, NO_EFFECT, LightState
 from ...registers.domains import YES_NO, OneOf
 from .registers import B
 
@@ -43,8 +43,10 @@ class ZoneSwitched(Dimmer):
 
     @override
     def get(self) -> LightState:
-        return self.state._replace(
-            effect=AUTO_EFFECT if self._following.value else NO_EFFECT
+        return (
+            super()
+            .get()
+            ._replace(effect=AUTO_EFFECT if self._following.value else NO_EFFECT)
         )
 
     @override
@@ -78,6 +80,11 @@ class ZoneSwitched(Dimmer):
         super().turn_off(transition=transition, flash=flash)
 
     @override
+    def wake(self) -> None:
+        if not self._following.value:
+            super().wake()
+
+    @override
     def change(self, state: LightState, seconds: float | None = 0) -> None:
         if state.on and not self.state.on:
             self._following.set(False)
@@ -90,7 +97,8 @@ class ZoneSwitched(Dimmer):
             inside = self._lowest.value <= ZONE_NAMES[zone] <= self._highest.value
             if (side := "inside" if inside else "outside") != self._inside.value:
                 self._inside.set(side)
-                super().change(self.state._replace(on=inside), None)
+                if inside != self.state.on:
+                    super().change(self.state._replace(on=inside), None)
         super().prepare()
 
     def _start_anew(self) -> None:

@@ -9,7 +9,7 @@ from ...lighting.ramp_engine import RampEngine, Start
 from ...registers.fields import Register
 from . import registers as reg
 from .backlight import Backlight
-from .bias import Bias
+from .bias import Bias, BiasFollowsSleep
 from .boards import BOARDS
 from .flags import Flags
 from .flash import Torch
@@ -48,7 +48,7 @@ class LM3632A(Chip):
         self.sinks = ["bled1", "bled2"] if wiring["strings"] == "two" else ["bled1"]
         flags = Flags(self)
         flags.offer("bl_ovp", "bl_ocp", "tsd")
-        Bias(self, flags)
+        bias = Bias(self, flags)
         engine = self.engine = RampEngine(
             self.registers, reg.SLOPE, reg.RAMP, Start.RAMPED
         )
@@ -56,6 +56,8 @@ class LM3632A(Chip):
         engine.resting = lambda: engine.instant
         backlight = Backlight(self, engine, self.room_levels(BACKLIGHT))
         flags.lights[reg.BL_EN] = backlight
+        if "lcd_bias" in self.offers:
+            BiasFollowsSleep(self, bias, self.sleep, backlight)
         if self.ambient is not None:
             self.ambient.add_speed(engine, reg.LAST_CODE)
         if wiring["flash_led"]:

@@ -68,7 +68,7 @@ class Backlight(AutoDimmer):
         device.rule([curve], self.remap)
 
     @override
-    def before_limits(self) -> None:
+    def before_disables(self) -> None:
         registers = self._registers
         code = reg.backlight_code(registers.held)
         if (

@@ -7,7 +7,9 @@ from ...controls.device import Device, Part
 from ...controls.offers import Control, Name
 from ...controls.settings import Setting
 from ...errors import RefusedError
-from ...registers.domains import YES_NO
+from ...lighting.output import Output
+from ...lighting.sleep import Sleep
+from ...registers.domains import YES_NO, OneOf
 from . import registers as reg
 from .flags import Flags
 from .wiring import PINS, SWITCHES, WAKES
@@ -19,6 +21,7 @@ LOWEST_BOOST = 4.85
 PAUSE = 0.001
 # For the boost and then VPOS to rise (6.5). It covers VNEG's rest as well (7.3.2.4).
 RISE = 0.001 + 0.0008
+VNEG_RISE = 0.001
 
 
 class Bias(Part):
@@ -45,8 +48,9 @@ class Bias(Part):
         flags.offer("lcm_ovp", "vneg_ovp", "vpos_short", "vneg_short")
         flags.vneg_on_pins = not self._rails
         if self._rails:
+            name, rails = Name("lcd_bias"), tuple(self._rails)
             device.offer(
-                Control(Name("lcd_bias"), self._both_on, YES_NO, self._set_both)
+                Control(name, self._both_on, YES_NO, self.set_both, members=rails)
             )
         self._volts = [
             device.control(
@@ -66,7 +70,7 @@ class Bias(Part):
             self._registers.stage(reg.BOOST, reg.BOOST_VOLTS.domain.clamp(volts))
 
     @override
-    def before_limits(self) -> None:
+    def before_disables(self) -> None:
         # A rail that is on ignores a new voltage, so it goes off meanwhile.
         registers, held = self._registers, self._registers.held
         if any(
@@ -77,10 +81,10 @@ class Bias(Part):
             with registers.detour():
                 for enable in reg.POWERING:
                     registers.stage(enable, value=False)
-                self.before_disables()
+                self._switch_off()
+        self._switch_off()
 
-    @override
-    def before_disables(self) -> None:
+    def _switch_off(self) -> None:
         registers = self._registers
         going = [
             f for f in reg.POWERING if registers.pending(f) and f.value(registers.held)
@@ -105,6 +109,8 @@ class Bias(Part):
             self._trip.wait(RISE)
             self._flags.vneg_starts()
         registers.push(*coming)
+        if registers.pending(reg.BL_EN):
+            self._trip.wait(VNEG_RISE)  # the panel is up before its backlight
 
     def _bits_rule(self) -> bool:
         """Return whether a rail's bit says that it is on, whatever the pins do."""
@@ -114,7 +120,8 @@ class Bias(Part):
     def _both_on(self) -> bool:
         return all(rail.value for rail in self._rails.values())
 
-    def _set_both(self, on: object) -> None:
+    def set_both(self, on: object) -> None:
+        """Switch both rails."""
         for rail in self._rails.values():
             rail.change(on)
 
@@ -122,3 +129,40 @@ class Bias(Part):
         switch = self._rails.get(rail)
         if switch and switch.value and switch not in self._device.ledger.changed():
             raise RefusedError("rail_is_on", rail=rail.upper())
+
+
+class BiasFollowsSleep(Part):
+    """Raises the bias as the backlight wakes, and drops it once that has faded out.
+
+    In between, its switches can still be used.
+    """
+
+    def __init__(
+        self, device: Device, bias: Bias, sleep: Sleep, backlight: Output
+    ) -> None:
+        super().__init__(device)
+        self._bias = bias
+        self._sleep = sleep
+        self._backlight = backlight
+        # Saved, so that a crash in the fade does not leave the bias on for good.
+        self._followed = device.keep(
+            Name("bias_follows"),
+            domain=OneOf(("nothing", "lit", "dark")),
+            default="nothing",
+            memo=True,
+        )
+
+    @override
+    def prepare(self) -> None:
+        request, state = self._sleep.applied_request.value, "nothing"
+        if self._backlight.key in request.lights:
+            if self._backlight.shining:
+                state = "lit"
+            elif not request.keep_bias:
+                state = "dark"
+        if state not in (self._followed.value, "nothing"):
+            self._bias.set_both(state == "lit")
+        self._followed.set(state)
+
+    # A move that turns out to be instant has ended by then.
+    act = prepare

@@ -37,6 +37,7 @@ class Flags(Part):
         self._answers = 0
         # The rail may have started just before this did.
         self._vneg_started: float | None = self._trip.now()
+        self._registers.before_load = self._read_flags
 
     def offer(self, *flags: str) -> None:
         """Offer some flags."""
@@ -50,13 +51,12 @@ class Flags(Part):
 
     def fetch(self) -> None:
         """Read both registers now, or fail."""
-        self.surveying()
+        self._read_flags()
         self._registers.send()
         if self._answers < len(reg.FLAGS):
             raise NoAnswerError
 
-    @override
-    def surveying(self) -> None:
+    def _read_flags(self) -> None:
         # This read also lets the chip start again after a fault (7.3.3.8.1).
         self._answers = 0
         first, second = reg.FLAGS
@@ -68,9 +68,11 @@ class Flags(Part):
     @override
     def surveyed(self, survey: Survey) -> None:
         # After a failed write, a cleared bit may be ours: only a flag says otherwise.
-        certain = reg.ENABLE not in survey.doubtful
+        # At the start, it may be a command that was never saved.
+        certain = not (survey.at_start or reg.ENABLE in survey.doubtful)
         for bit, light in self.lights.items():
-            cleared = bit.value(survey.before) and not bit.value(self._registers.held)
+            was_on = light.state.on if survey.at_start else bit.value(survey.before)
+            cleared = was_on and not bit.value(self._registers.held)
             by_chip = not survey.was_reset and (certain or self.fresh & _CAUSES[bit])
             if "tsd" in self.fresh or (cleared and by_chip):
                 light.shut_down()
@@ -80,7 +82,7 @@ class Flags(Part):
     @override
     def read(self) -> None:
         self._registers.verify(reg.ENABLE)
-        self.surveying()
+        self._read_flags()
 
     @override
     def polled(self) -> None:
@@ -113,4 +115,4 @@ class Flags(Part):
 
     def _anything_on(self) -> bool:
         supplies = (s.value for s in self._device.settings.values() if s.supply)
-        return any(supplies) or any(light.state.on for light in self.lights.values())
+        return any(supplies) or any(light.state.lit for light in self.lights.values())

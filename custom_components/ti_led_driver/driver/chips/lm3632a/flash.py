@@ -8,8 +8,10 @@ from ...controls.ledger import Cell
 from ...controls.offers import Control, Name
 from ...errors import RefusedError
 from ...lighting.channel import Channel
+from ...lighting.choice import LightState
 from ...lighting.dimmer import Dimmer
-from ...lighting.output import LightState, Move
+from ...lighting.output import Move
+from ...registers.cache import Survey
 from ...registers.domains import YES_NO, Span
 from . import registers as reg
 from .flags import Flags
@@ -97,17 +99,14 @@ class Torch(Dimmer):
         self._end_flash()
 
     @override
-    def found(self, saved: LightState) -> LightState:
+    def surveyed(self, survey: Survey) -> None:
+        super().surveyed(survey)
+        if not survey.at_start:
+            return
         held = self._registers.held
         # Only an armed flash outlasts a restart, and only if it is still wired so.
-        self._fired.set(
-            self._strobe and reg.STROBE_EN.value(held) and reg.pulsing(held)
-        )
-        return super().found(saved)
-
-    @override
-    def adopted(self, *, trusted: bool) -> None:
-        super().adopted(trusted=trusted)
+        armed = self._strobe and reg.STROBE_EN.value(held) and reg.pulsing(held)
+        self._fired.set(armed and not (survey.was_reset or "tsd" in self._flags.fresh))
         if self._cool_at.value > self._trip.now() + _LONGEST_REST + 1:
             self._cool_at.set(0)  # the machine has rebooted, and its clock with it
 
@@ -151,10 +150,10 @@ class Torch(Dimmer):
         return not self.flashing
 
     @override
-    def _go(self, move: Move) -> None:
+    def _start_leg(self, seconds: float) -> None:
         if self.state.on:
             self._registers.write(reg.STROBE_EN, value=False)
-        super()._go(move)
+        super()._start_leg(seconds)
 
     @override
     def _arrived(self) -> None:

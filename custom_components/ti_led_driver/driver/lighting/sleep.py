@@ -1,0 +1,77 @@
+"""Dims lights, darkens them and wakes them, as somebody else has decided."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, override
+
+from ..controls.device import Device, Part
+from ..controls.ledger import Cell
+from ..registers.cache import Survey
+from .choice import FULL_SHARE
+from .output import Output
+
+#: Seconds for dimming and for going off. Waking is instant.
+SLEEP_FADE = 2
+
+
+class SleepRequest(NamedTuple):
+    """How the lights that take part in wake and sleep should be now."""
+
+    lights: tuple[str, ...] = ()
+    awake: bool = True
+    #: The percentage of their current that they show, with 0 for asleep.
+    share: float = FULL_SHARE
+    #: The same, if a command wakes them.
+    awake_share: float = FULL_SHARE
+    #: Each time that this count goes up, lights that were turned off come on too.
+    wakes: int = 0
+    #: Whether an LCD bias stays on while the lights are dark.
+    keep_bias: bool = False
+
+
+class Sleep(Part):
+    """Brings every job into line with the latest request."""
+
+    def __init__(self, device: Device, outputs: Mapping[str, Output]) -> None:
+        super().__init__(device)
+        #: Any thread may replace it. The next job carries it out.
+        self.request = SleepRequest()
+        #: The request that is in force.
+        self.applied_request = device.cell(self.request)
+        #: How many commands have turned on a light that takes part.
+        self.turn_ons = device.cell(0)
+        self._outputs = outputs
+        # A command wakes the lights in its own job, before a new request can say so.
+        self._overruled: Cell[SleepRequest | None] = device.cell(None)
+
+    @override
+    def prepare(self) -> None:
+        request, before = self.request, self.applied_request.value
+        if request is self._overruled.value:
+            request = request._replace(awake=True, share=request.awake_share)
+        if request == before:
+            return
+        self.applied_request.set(request)
+        seconds = 0 if request.awake and not before.awake else SLEEP_FADE
+        for key, light in self._outputs.items():
+            if key in request.lights:
+                light.awake_share = request.awake_share
+                light.set_share(request.share, seconds)
+                if request.wakes > before.wakes:
+                    light.wake()
+                continue
+            # A sleeping light that no longer takes part must not come on by itself.
+            if light.state.on and not light.state.lit:
+                light.shut_down()
+            light.set_share(FULL_SHARE, seconds)
+
+    @override
+    def surveyed(self, survey: Survey) -> None:
+        if survey.at_start:
+            self.prepare()
+
+    def turned_on(self, key: str) -> None:
+        """Wake the lights, if the one that a command turns on is among them."""
+        if key in (request := self.request).lights:
+            self.turn_ons.set(self.turn_ons.value + 1)
+            self._overruled.set(request)
+            self.prepare()
