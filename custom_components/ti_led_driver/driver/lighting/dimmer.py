@@ -66,6 +66,9 @@ class Dimmer(Output):
     @property
     @override
     def shining(self) -> bool:
+        if (shone := self._shone.value) is not None:
+            # An overlay must not switch the supplies that follow the light.
+            return self.state.lit or (shone and self.fading)
         moving = self.fading or self._move.value is not None
         return self.state.lit or (moving and self._enabled)
 
@@ -203,6 +206,7 @@ class Dimmer(Output):
 
     @override
     def applied(self) -> None:
+        super().applied()
         for channel in self.channels:
             channel.applied()
 

@@ -67,6 +67,8 @@ class Output(Part, ABC):
             ()
         )
         self._blinking: Cell[LightState | None] = device.cell(None, staged=True)
+        # While the chip holds an overlay: whether the light was shining before it.
+        self._shone: Cell[bool | None] = device.cell(None)
 
     @property
     def state(self) -> LightState:
@@ -79,7 +81,7 @@ class Output(Part, ABC):
 
     @property
     def shown(self) -> LightState:
-        """What the chip should show: the choice, or one half of a blink."""
+        """What the chip should show: the choice, half a blink, or an overlay."""
         return self._blinking.value or self._state.value
 
     @property
@@ -116,7 +118,8 @@ class Output(Part, ABC):
             self.on_turn_on()
         state = self.state._replace(on=True)
         bare = (brightness, color, effect, transition, flash) == (None,) * 5
-        if bare and self.state.on and not self._blinks.value:
+        if bare and self.state.on and (self._overlaid or not self._blinks.value):
+            self.end_overlay()
             return  # a motion automation must not cut a sunrise short
         # A scene gives the zone's level along with the effect. It is no manual choice.
         if brightness is not None and effect != AUTO_EFFECT:
@@ -152,7 +155,7 @@ class Output(Part, ABC):
 
     def change(self, state: LightState, seconds: float | None = 0) -> None:
         """Take a new target. It wins over whatever is under way or waiting."""
-        move = self._move.value or Move(self._showing())
+        move = self._pending_move()
         self._move.set(move._replace(new_target=True, transition=seconds))
         self._blinks.set(())
         self._blinking.set(None)
@@ -164,14 +167,27 @@ class Output(Part, ABC):
         The output then has that long to get to where it should be.
         """
         if self.state.on or self.shining:
-            move = self._move.value or Move(self._showing())
+            move = self._pending_move()
             self._move.set(move._replace(within=min(move.within, seconds)))
 
     def set_share(self, share: float, seconds: float) -> None:
         """Show a percentage of the light's current."""
         if share != self.state.share:
-            self.catch_up(seconds)
+            if not self._overlaid:
+                self.catch_up(seconds)
             self.state = self.state._replace(share=share)
+
+    def overlay(self, shown: LightState, seconds: float) -> None:
+        """Show something else for a while, or until a command. The choice stands."""
+        self._shone.set(self.shining)
+        self.halt()
+        self._blinking.set(shown)
+        self._blinks.set(((self._trip.now() + seconds, None),))
+
+    def end_overlay(self) -> None:
+        """Show the choice again."""
+        if self._overlaid:
+            self.halt()
 
     @property
     def told_to_go_off(self) -> bool:
@@ -193,6 +209,11 @@ class Output(Part, ABC):
     def prepare(self) -> None:
         if self._move.value is not None:
             self.halt()
+
+    @override
+    def applied(self) -> None:
+        if self._blinking.value is None:
+            self._shone.set(None)
 
     @property
     @override
@@ -253,6 +274,17 @@ class Output(Part, ABC):
         if state.effect == CUSTOM_EFFECT:
             return state.pattern
         return self.presets.get(state.effect)
+
+    @property
+    def _overlaid(self) -> bool:
+        return self._shone.value is not None and self._blinking.value is not None
+
+    def _pending_move(self) -> Move:
+        if self._overlaid:
+            # An overlay is no place for a fade to start from.
+            self.halt()
+            return Move(self._showing(), within=0)
+        return self._move.value or Move(self._showing())
 
     def _showing(self) -> LightState:
         return self.shown
