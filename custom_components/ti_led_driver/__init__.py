@@ -1,9 +1,9 @@
 """TI LED Drivers: five I²C backlight chips."""
 
 from homeassistant.const import Platform
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryError
-from homeassistant.helpers import config_validation as cv, entity_registry as er
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
 from .actions.services import async_setup_services
@@ -11,7 +11,7 @@ from .connection.buses import forget_simulated
 from .connection.command_queue import async_preload_scenes
 from .const import DOMAIN, ENTRY_VERSION
 from .coordinator import ChipConfigEntry, ChipCoordinator
-from .entity import platform_of, unique_id_of
+from .entity import remove_unused_entities
 from .inputs.tracked_entity import async_setup_renaming
 from .storage.issues import async_setup_issues
 from .storage.store import StateStore
@@ -41,7 +41,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 async def async_migrate_entry(hass: HomeAssistant, entry: ChipConfigEntry) -> bool:
     """Bring an entry up to date. A newer one is left for set-up to refuse."""
     if not is_newer(entry):
-        # 1.2 only adds optional keys. Its number stops a release that lacks them.
+        # Each version only adds optional keys. Its number stops an older release.
         hass.config_entries.async_update_entry(entry, minor_version=ENTRY_VERSION[1])
     return True
 
@@ -51,7 +51,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: ChipConfigEntry) -> bool
     if is_newer(entry):
         raise ConfigEntryError(translation_domain=DOMAIN, translation_key="newer_entry")
     entry.runtime_data = await ChipCoordinator.async_start(hass, entry)
-    _remove_unwired_entities(hass, entry)
+    remove_unused_entities(hass, entry)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     return True
 
@@ -66,17 +66,3 @@ async def async_remove_entry(hass: HomeAssistant, entry: ChipConfigEntry) -> Non
     if not is_newer(entry):
         forget_simulated(hass, entry.data)
     await StateStore(hass, entry).async_remove()
-
-
-@callback
-def _remove_unwired_entities(hass: HomeAssistant, entry: ChipConfigEntry) -> None:
-    # A pin that turns from input to output keeps its key but not its platform.
-    wired = {
-        (platform_of(offer), unique_id_of(entry, offer))
-        for source in entry.runtime_data.sources
-        for offer in source.offers
-    }
-    registry = er.async_get(hass)
-    for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
-        if (entity.domain, entity.unique_id) not in wired:
-            registry.async_remove(entity.entity_id)

@@ -5,7 +5,7 @@ from typing import Final
 DOMAIN: Final = "ti_led_driver"
 
 #: The major and minor version of a config entry's data.
-ENTRY_VERSION: Final = (1, 2)
+ENTRY_VERSION: Final = (1, 3)
 
 CONF_ADAPTER: Final = "adapter"
 CONF_BUS: Final = "bus"
@@ -13,6 +13,7 @@ CONF_CHIP: Final = "chip"
 CONF_ENABLE_ENTITY: Final = "enable_entity"
 CONF_ILLUMINANCE_ENTITY: Final = "illuminance_entity"
 CONF_NODE_NAME: Final = "node_name"
+CONF_PRESENCE: Final = "presence"
 CONF_SETUP: Final = "setup"
 CONF_USE_ANYWAY: Final = "use_anyway"
 CONF_WIRING: Final = "wiring"
@@ -23,6 +24,7 @@ NODE_PREFIX: Final = "esphome:"
 QUICK: Final = "quick"
 FULL: Final = "full"
 
+PANEL_STATE_KEY: Final = "panel_state"
 ZONE_KEY: Final = "als_zone"
 ZONES: Final = ("0", "1", "2", "3", "4")
 

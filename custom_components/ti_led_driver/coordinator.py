@@ -39,12 +39,16 @@ from .driver import (
     Offer,
     Output,
     RefusedError,
+    SleepRequest,
 )
 from .entities.base_coordinator import Source
 from .entities.simulation import Simulation
 from .inputs.enable_switch import EnableSwitch
 from .inputs.light_sensor import LightSensor
 from .inputs.reconnect import Reconnector
+from .presence.memory import SAVED_AS, Memory
+from .presence.panel import Panel, store_settings, stored_settings
+from .presence.rules import Settings
 from .storage.issues import report_bus
 from .storage.store import StateStore
 
@@ -77,6 +81,10 @@ class ChipCoordinator(Source):
         super().__init__(hass, entry, offers, seconds)
         self.chip = chip
         self.sources: list[Source] = [self]
+        #: Wake and sleep, once it has been set up.
+        self.panel: Panel | None = None
+        #: What adds a source's entities, for each platform.
+        self.entity_adders: list[Callable[[Source], None]] = []
         self._bus = bus
         self._commands = CommandQueue(bus, chip, self._show)
         self._store = StateStore(hass, entry)
@@ -116,11 +124,13 @@ class ChipCoordinator(Source):
             model = simulated_chip(hass, location)
             model.fit(chip.wiring)
             self.sources.append(Simulation(hass, entry, chip, model))
-        saved = await self._store.async_load_for(chip)
-        # Before the start, so that its first write is right for the light in the room.
+        saved = await self._store.async_load_checked(self._check_saved)
+        # Before the start, so that its first write is right for the room as it is now.
+        self.last_update_success = False
         if chip.ambient and self._wiring.get(CONF_ILLUMINANCE_ENTITY):
             LightSensor(hass, entry, chip.ambient, self._step)
-        self.last_update_success = False
+        if stored_settings(entry) is not None:
+            self._add_panel(saved)
         await self._async_check(partial(chip.start, saved), ConfigEntryNotReady)
         self.data, self.last_update_success = chip.snapshot, True
         self._async_refresh_finished()
@@ -139,6 +149,40 @@ class ChipCoordinator(Source):
             hass.bus.async_listen(EVENT_HOMEASSISTANT_STOP, self._async_stop)
         )
         return self
+
+    async def async_set_presence(self, settings: Settings | None) -> None:
+        """Set up, change or end wake and sleep, without a reload."""
+        store_settings(self.hass, self.config_entry, settings)
+        if (panel := self.panel) is None:
+            if settings is not None:
+                self._add_panel(None)
+        elif settings is not None:
+            panel.async_settings_changed()
+        else:
+            self.panel = None
+            self.sources.remove(panel)
+            await panel.async_shutdown()
+            self.chip.sleep.request = SleepRequest(wakes=self.chip.sleep.request.wakes)
+            self._step()
+
+    def _add_panel(self, saved: Mapping[str, Any] | None) -> None:
+        self.panel = panel = Panel(
+            self.hass,
+            self.config_entry,
+            self.chip,
+            saved,
+            step=self._step,
+            save=self._save,
+        )
+        self.sources.append(panel)
+        panel.async_update()
+        for add_entities in self.entity_adders:
+            add_entities(panel)
+
+    def _check_saved(self, saved: Any) -> None:
+        self.chip.check_saved(saved)
+        if SAVED_AS in saved:
+            Memory.parse(saved[SAVED_AS], 0)
 
     @override
     async def async_command[T](
@@ -162,6 +206,8 @@ class ChipCoordinator(Source):
         self._closed = True
         self._schedule(None)
         self._commands.flush()
+        if self.panel is not None:
+            await self.panel.async_shutdown()
         # No fade may run to its end under limits that have just been replaced.
         stored = self.config_entry.data[CONF_WIRING]
         same = all(stored.get(k) == self._wiring.get(k) for k in self.chip.wiring)
@@ -171,7 +217,7 @@ class ChipCoordinator(Source):
                 await self._bus.run(finish, timeout=_FINISH_TIMEOUT)
         finally:
             await self._bus.release()
-            self._store.async_keep(self.chip.saved)
+            self._save()
             await self._store.async_flush()
 
     async def _async_stop(self, _event: Event) -> None:
@@ -193,6 +239,8 @@ class ChipCoordinator(Source):
     @callback
     @override
     def _async_refresh_finished(self) -> None:
+        if self.panel is not None:
+            self.panel.async_set_chip_available(available=self.last_update_success)
         if self._step_wanted:
             self._step()
 
@@ -240,7 +288,16 @@ class ChipCoordinator(Source):
     def _follow_up(self) -> None:
         if not self._closed:
             self._schedule(self.chip.due)
-            self._store.async_keep(self.chip.saved)
+            if self.panel is not None:
+                self.panel.async_update()
+            self._save()
+
+    @callback
+    def _save(self) -> None:
+        saved = self.chip.saved
+        if saved is not None and self.panel is not None:
+            saved = {**saved, **self.panel.saved}
+        self._store.async_keep(saved)
 
     def _schedule(self, when: float | None) -> None:
         if self._timer is not None:

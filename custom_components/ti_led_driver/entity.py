@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, override
 
 from homeassistant.const import EntityCategory, Platform
-from homeassistant.core import callback
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
@@ -81,6 +81,11 @@ class OfferEntity[O: Offer | Output](CoordinatorEntity[Source]):
         self._attr_translation_placeholders = words
 
     @property
+    @override
+    def available(self) -> bool:
+        return self.coordinator.is_available(self._key)
+
+    @property
     def current(self) -> Any:
         """The offer's value."""
         return self.coordinator.shown[self._key]
@@ -147,18 +152,38 @@ def add_offers(
     by_kind = {description.key: description for description in descriptions}
     chip = entry.runtime_data
     device = async_register_device(chip.hass, entry, simulated=chip.location.simulated)
-    offers = [(source, offer) for source in chip.sources for offer in source.offers]
     quick = entry.data.get(CONF_SETUP) == QUICK
-    enabled = enabled_keys([offer for _, offer in offers], quick=quick)
-    entities = []
-    for source, offer in offers:
-        if platform_of(offer) is platform:
-            kind = offer.name.kind
-            description = by_kind.get(kind) or otherwise(kind)
-            if offer.name.key not in enabled:
-                description = replace(
-                    description, entity_registry_enabled_default=False
-                )
-            entities.append(added := entity(source, offer, description))
-            added.device_entry = device
-    add_entities(entities)
+
+    def add(source: Source) -> None:
+        offers = [offer for each in chip.sources for offer in each.offers]
+        enabled, entities = enabled_keys(offers, quick=quick), []
+        for offer in source.offers:
+            if platform_of(offer) is platform:
+                kind = offer.name.kind
+                description = by_kind.get(kind) or otherwise(kind)
+                if offer.name.key not in enabled:
+                    description = replace(
+                        description, entity_registry_enabled_default=False
+                    )
+                entities.append(added := entity(source, offer, description))
+                added.device_entry = device
+        add_entities(entities)
+
+    chip.entity_adders.append(add)
+    for source in chip.sources:
+        add(source)
+
+
+@callback
+def remove_unused_entities(hass: HomeAssistant, entry: ChipConfigEntry) -> None:
+    """Remove the entities of parts and features that the chip no longer has."""
+    # A pin that turns from input to output keeps its key but not its platform.
+    used = {
+        (platform_of(offer), unique_id_of(entry, offer))
+        for source in entry.runtime_data.sources
+        for offer in source.offers
+    }
+    registry = er.async_get(hass)
+    for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
+        if (entity.domain, entity.unique_id) not in used:
+            registry.async_remove(entity.entity_id)

@@ -18,15 +18,21 @@ from homeassistant.const import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .const import ZONE_KEY, ZONES
+from .const import PANEL_STATE_KEY, ZONE_KEY, ZONES
 from .coordinator import ChipConfigEntry
 from .driver import Reading
 from .entity import OfferEntity, add_offers
+from .presence.rules import PANEL_STATES
 
 # The bus's worker keeps commands in order.
 PARALLEL_UPDATES = 0
 
 DESCRIPTIONS = (
+    SensorEntityDescription(
+        key=PANEL_STATE_KEY,
+        device_class=SensorDeviceClass.ENUM,
+        options=list(PANEL_STATES),
+    ),
     SensorEntityDescription(
         key=ZONE_KEY, device_class=SensorDeviceClass.ENUM, options=list(ZONES)
     ),

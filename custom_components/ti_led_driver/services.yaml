@@ -24,6 +24,23 @@ dim:
           unit_of_measurement: s
           mode: box
 
+wake:
+  target:
+    entity:
+      integration: ti_led_driver
+      domain: light
+  fields:
+    duration:
+      example: "00:10:00"
+      selector:
+        duration:
+
+sleep:
+  target:
+    entity:
+      integration: ti_led_driver
+      domain: light
+
 set_pattern:
   target:
     entity:

@@ -42,7 +42,7 @@ async def test_every_answer_is_on_one_short_form_that_changes_nothing_unedited(
     for topic in menu:
         form = await configure(board, topic)
         asked += values(form)
-        assert len(in_sight(form)) <= (9 if topic == "auto_brightness" else 8)
+        assert len(in_sight(form)) <= (10 if topic == "auto_brightness" else 8)
         assert await change(board, topic) == [topic]
 
     assert menu[:3] == FIRST[:3]

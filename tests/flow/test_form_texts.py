@@ -18,7 +18,7 @@ from tests.wirings import leaves
 #: The steps that are not made of wiring questions.
 OTHER_STEPS = {
     "config": {"user", "address", "mismatch", "trade"},
-    "options": {"init", "auto_brightness", "full_scale"},
+    "options": {"init", "auto_brightness", "full_scale", "presence"},
 }
 FLOWS = {"config": ChipConfigFlow, "options": ConfigureFlow}
 
@@ -73,7 +73,7 @@ def test_steps_sections_and_fields(explored, flow):
 
 def test_the_menu_names_every_topic(explored):
     menu = TEXTS["options"]["step"]["init"]
-    topics = {*explored["options"], "auto_brightness"}
+    topics = {*explored["options"], "auto_brightness", "presence"}
     assert set(menu["menu_options"]) == set(menu["menu_option_descriptions"]) == topics
 
 

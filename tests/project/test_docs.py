@@ -121,7 +121,7 @@ def test_an_actions_section_has_its_fields(action):
     words = TEXTS["services"][action]
     listed = rows(DOCS / "actions.md", "Field", section=words["name"])
     assert {row["Field"].strip("`"): row["On screen"] for row in listed} == {
-        key: field["name"] for key, field in words["fields"].items()
+        key: field["name"] for key, field in words.get("fields", {}).items()
     }
 
 

@@ -21,6 +21,7 @@ from custom_components.ti_led_driver.driver import (
     YesNo,
 )
 from tests.checks import PACKAGE, TEXTS, placeholders
+from tests.outages import configure
 from tests.rig import DOMAIN
 from tests.wirings import FULL, LUX, SENSOR, add_simulated, leaves
 
@@ -79,6 +80,8 @@ async def test_entities(all_entities, rig, explored):
     names, states, icons, kinds = set(), defaultdict(set), set(), set()
     for chip, wiring in WIRINGS:
         board = await add_simulated(rig, chip, **wiring)
+        if any(o.restorable for o in board.entry.runtime_data.chip.outputs.values()):
+            await configure(board, "presence", idle_level=20)
         shown = []
         for platform in entity_platform.async_get_platforms(rig.hass, DOMAIN):
             for entity in platform.entities.values():
@@ -146,7 +149,7 @@ def test_options(explored):
                 options["wiring"].update(question.domain.options)
     for described in DESCRIBED.values():
         for item in described.values():
-            for field in item["fields"].values():
+            for field in item.get("fields", {}).values():
                 if select := field["selector"].get("select"):
                     key = select["translation_key"]
                     for option in select["options"]:
@@ -167,12 +170,12 @@ def test_actions_triggers_and_conditions(section):
     assert set(TEXTS[section]) == set(ICONS[section]) == set(described)
     for name, item in described.items():
         text = TEXTS[section][name]
-        assert set(text) == {"name", "description", "fields"}
-        assert set(text["fields"]) == set(item["fields"])
+        assert set(text) == {"name", "description"} | {"fields"} & set(item)
+        assert set(text.get("fields", ())) == set(item.get("fields", ()))
         assert set(ICONS[section][name]) == {section.removesuffix("s")}
         assert not any(placeholders(line) for _, line in leaves(text))
         selector.TargetSelector.CONFIG_SCHEMA(item["target"])
-        for key, field in item["fields"].items():
+        for key, field in item.get("fields", {}).items():
             assert set(text["fields"][key]) == {"name", "description"}
             selector.validate_selector(field["selector"])
 
@@ -184,11 +187,12 @@ async def test_the_actions_are_as_described_without_any_chip(rig):
     assert set(actions) == set(DESCRIBED["services"])
     for name, item in DESCRIBED["services"].items():
         data = {
-            key: f.get("example", f.get("default")) for key, f in item["fields"].items()
+            key: f.get("example", f.get("default"))
+            for key, f in item.get("fields", {}).items()
         }
         data["entity_id"] = "light.any"
         actions[name].schema(data)
-        for key, field in item["fields"].items():
+        for key, field in item.get("fields", {}).items():
             without = {k: v for k, v in data.items() if k != key}
             with (
                 pytest.raises(probatio.Invalid)
@@ -248,6 +252,7 @@ def test_errors_and_issues():
     of_bus |= {"node_lacks_package", "node_deleted", "node_refuses_address"}
     of_bus |= {"enable_off", "enable_unavailable"}
     of_bus |= {"missing_enable_entity", "missing_illuminance_entity"}
+    of_bus |= {"missing_presence_entity"}
     fixable = {"storage_damaged", "storage_newer", "unknown_adapter"}
     assert set(TEXTS["issues"]) == of_bus | fixable
     for key, issue in TEXTS["issues"].items():

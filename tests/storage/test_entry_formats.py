@@ -1,5 +1,6 @@
 """Config entries of each format."""
 
+from copy import deepcopy
 import json
 
 from homeassistant.config_entries import ConfigEntryState
@@ -10,24 +11,30 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 from tests.checks import ROOT
 from tests.connection.node.fake_node import FakeNode
 from tests.fake_sysfs import Host
+from tests.presence.common import BELL, MOTION, set_clock
 from tests.rig import DOMAIN, Board
 from tests.wirings import issues, leaves
 
 SAMPLES = ROOT / "tests/fixtures/v1.2"
 
 
-async def open_sample(rig, hass_storage, model, adapter, chip, stored_bus, bus):
+async def open_sample(
+    rig, hass_storage, model, adapter, chip, stored_bus, bus, samples=SAMPLES
+):
     """Start a sample, with the bus that it names standing for one of this test."""
     stored, settings = (
         json.loads(
-            (SAMPLES / f"{chip}.{part}.json").read_text().replace(stored_bus, bus)
+            (samples / f"{chip}.{part}.json").read_text().replace(stored_bus, bus)
         )
         for part in ("entry", "settings")
     )
     keys = ("entry_id", "version", "minor_version", "title", "unique_id", "data")
-    entry = MockConfigEntry(domain=DOMAIN, **{key: stored[key] for key in keys})
+    options = stored.get("options", {})
+    entry = MockConfigEntry(
+        domain=DOMAIN, options=options, **{key: stored[key] for key in keys}
+    )
     entry.add_to_hass(rig.hass)
-    hass_storage[settings["key"]] = settings
+    hass_storage[settings["key"]] = deepcopy(settings)
     model.fit(stored["data"]["wiring"])
     board = Board(rig, entry, model, adapter)
     await board.load()
@@ -37,7 +44,8 @@ async def open_sample(rig, hass_storage, model, adapter, chip, stored_bus, bus):
     # A later release may hold more, but loses nothing.
     kept = stored["data"] | {"bus": entry.data["bus"]}
     assert dict(leaves(dict(entry.data))).items() >= dict(leaves(kept)).items()
-    saved = dict(leaves(entry.runtime_data.chip.saved))
+    assert dict(leaves(dict(entry.options))).items() >= dict(leaves(options)).items()
+    saved = dict(leaves(hass_storage[settings["key"]]["data"]))
     # The wiring's checksum changes with any question that is added.
     whole = settings["data"] | {"wiring": saved["wiring",]}
     assert saved.items() >= dict(leaves(whole)).items()
@@ -86,17 +94,39 @@ async def test_the_1_2_sample_on_a_node_opens_whole(rig, hass_storage):
     assert board.milliamps("bled1") == pytest.approx(10, rel=0.01)
 
 
-async def test_an_entry_of_1_1_becomes_1_2_with_its_data_and_no_write(rig):
+async def test_the_1_3_sample_in_two_fades_at_night_opens_whole(rig, hass_storage):
+    set_clock(rig, "2026-01-14 23:04:55")
+    for entity_id, state in (("sensor.room", 1000), (MOTION, "off"), (BELL, "t1")):
+        rig.hass.states.async_set(entity_id, state)
+    board = await open_sample(
+        rig,
+        hass_storage,
+        rig.plug("lm3632a"),
+        rig.adapter(),
+        "lm3632a",
+        "/dev/i2c-1",
+        rig.path(1),
+        SAMPLES.with_name("v1.3"),
+    )
+
+    assert (board.state("panel_state"), board.state("night")) == ("awake", "on")
+    # A sixth of the way to code 1973, dimmed to 75 %, and half of that current.
+    milliamps = 0.05 * 1.003040572 ** (1973 / 6 * 0.75) / 2
+    assert board.milliamps("bled1") == pytest.approx(milliamps, rel=0.02)
+
+
+@pytest.mark.parametrize("minor", [1, 2])
+async def test_an_older_entry_is_updated_with_its_data_and_no_write(rig, minor):
     board = await rig.add("lm3532", max_current_bank_a=10)
     await board.on("bank_a")
     await board.unload()
-    rig.hass.config_entries.async_update_entry(board.entry, minor_version=1)
+    rig.hass.config_entries.async_update_entry(board.entry, minor_version=minor)
     data = dict(board.entry.data)
     board.adapter.log.clear()
 
     await board.load()
 
     assert board.entry.state is ConfigEntryState.LOADED
-    assert (board.entry.version, board.entry.minor_version) == (1, 2)
+    assert (board.entry.version, board.entry.minor_version) == (1, 3)
     assert board.entry.data == data
     assert not board.adapter.writes

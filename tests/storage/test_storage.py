@@ -336,7 +336,7 @@ async def test_a_restored_file_clears_the_issue_even_while_the_chip_is_absent(ri
     "changes",
     [
         {"version": 2, "data": {"place": "elsewhere"}},
-        {"minor_version": 3},
+        {"minor_version": 4},
         {"data": {"chip": "lm9999", "bus": "", "address": "0x38"}},
     ],
     ids=["major", "minor", "chip"],
@@ -358,3 +358,30 @@ async def test_an_entry_from_a_newer_release_is_left_alone(rig, changes):
     await rig.add("lm3528")
     await rig.hass.config_entries.async_remove(board.entry.entry_id)
     assert not file_of(board).exists()
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        ("presence",),
+        ("presence", "last_activity"),
+        ("presence", "seen_on"),
+        ("presence", "held"),
+        ("lights", "backlight", "fade"),
+        ("lights", "backlight", "fade", "end"),
+        ("lights", "backlight", "dim_fade", "from"),
+        ("lights", "backlight", "exact"),
+    ],
+)
+@pytest.mark.parametrize("wrong", ["?", [[], 1], -1e13])
+async def test_damage_to_the_keys_of_version_1_3_is_noticed(rig, path, wrong):
+    board = install(rig, "lm3632a")
+    file = SAMPLES.with_name("v1.3") / "lm3632a.settings.json"
+    document = json.loads(file.read_text())
+    parent = document["data"]
+    for key in path[:-1]:
+        parent = parent[key]
+    parent[path[-1]] = wrong
+    file_of(board).write_text(json.dumps(document))
+    await board.load()
+    assert [issue.translation_key for issue in issues(rig.hass)] == ["storage_damaged"]

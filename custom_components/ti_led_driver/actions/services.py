@@ -23,6 +23,7 @@ from ..const import CONF_WIRING, DOMAIN, ZONE_KEY, ZONES
 from ..driver import Ambient, Control, OneOf, Output, RefusedError, Span
 from ..entities.rate_limit import READINGS
 from ..entity import OfferEntity
+from ..presence.panel import Panel
 from .targets import Reach, targets_of
 from .typed_numbers import number, numbers
 
@@ -55,6 +56,24 @@ def _shows_ambient_light(entity: OfferEntity[Any]) -> bool:
 
 async def _dim(entity: OfferEntity[Any], data: dict[str, Any]) -> None:
     await entity.coordinator.async_command(partial(entity.offer.dim, **data), LIGHT)
+
+
+def _panel_of(entity: OfferEntity[Any]) -> Panel | None:
+    """Return the panel that a light takes part in."""
+    panel: Panel | None = entity.coordinator.config_entry.runtime_data.panel
+    return panel if panel and entity.offer.name.key in panel.lights else None
+
+
+async def _wake(entity: OfferEntity[Any], data: dict[str, Any]) -> None:
+    chip = entity.coordinator.config_entry.runtime_data.chip
+    await entity.coordinator.async_command(chip.sleep.wake, LIGHT)
+    if (panel := _panel_of(entity)) and (duration := data.get("duration")):
+        panel.async_hold_awake(duration.total_seconds())
+
+
+async def _sleep(entity: OfferEntity[Any], _data: dict[str, Any]) -> None:
+    chip = entity.coordinator.config_entry.runtime_data.chip
+    await entity.coordinator.async_command(chip.sleep.turn_off, LIGHT)
 
 
 async def _set_pattern(
@@ -132,6 +151,18 @@ _ACTIONS = (
             probatio.Optional("transition"): number,
         },
         reach=Reach(_is_dimmable, for_rooms=True),
+    ),
+    _Action(
+        name="wake",
+        run=_wake,
+        fields={probatio.Optional("duration"): cv.positive_time_period},
+        reach=Reach(lambda entity: _panel_of(entity) is not None, for_rooms=True),
+    ),
+    _Action(
+        name="sleep",
+        run=_sleep,
+        fields={},
+        reach=Reach(lambda entity: _panel_of(entity) is not None, for_rooms=True),
     ),
     _Action(
         name="set_pattern",

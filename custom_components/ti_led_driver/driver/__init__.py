@@ -23,7 +23,7 @@ from .errors import (
 )
 from .lighting.choice import LightState
 from .lighting.output import Output
-from .lighting.sleep import SLEEP_FADE, SleepRequest
+from .lighting.sleep import SleepRequest
 from .probe import Finding, identify, read_settings
 from .registers.domains import YES_NO, AnyOf, Domain, OneOf, Span, YesNo
 from .registers.fields import Bytes
@@ -53,7 +53,6 @@ from .transport.steps import (
 __all__ = [
     "CHIPS",
     "LONGEST_WAIT",
-    "SLEEP_FADE",
     "UNUSED",
     "YES_NO",
     "About",

@@ -17,7 +17,7 @@ from .errors import BusError, LostTripError, UnstableChipError, WrongChipError
 from .lighting.dimmer import Dimmer
 from .lighting.output import Output
 from .lighting.ramp_engine import RampEngine
-from .lighting.sleep import Sleep
+from .lighting.sleep import Sleep, SleepReport
 from .memory import Memory, Recalled, Saved
 from .registers.cache import RegisterCache, SurpriseError, Survey
 from .registers.fields import Bytes, Register, RegisterMap
@@ -149,7 +149,14 @@ class Chip(Device, ABC):
         self.saved: Saved | None = None
         #: Published: when `advance` should be called, on the chip's clock.
         self.due: float | None = None
+        #: Published: how the lights that take part in wake and sleep are.
+        self.sleep_report = SleepReport()
         self._published: tuple[int, Phase] | None = None
+
+    @property
+    def epoch(self) -> float:
+        """What to add to a monotonic time to save it as wall-clock time."""
+        return self._memory.epoch
 
     def room_levels(self, light: str, owner: str | None = None) -> Mapper | None:
         """Offer a light's zone levels, if the board follows a sensor in the room."""
@@ -347,6 +354,7 @@ class Chip(Device, ABC):
         self.snapshot = {key: offer.get() for key, offer in self.offers.items()} | {
             key: output.get() for key, output in self.outputs.items()
         }
+        self.sleep_report = self.sleep.report()
         saved = self._memory.export(restoring=self.phase not in _WHOLE)
         if saved != self.saved:
             self.saved = saved

@@ -32,7 +32,7 @@ class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
         hass: HomeAssistant,
         entry: ConfigEntry,
         offers: Sequence[Offer | Output],
-        seconds: float,
+        seconds: float | None,
     ) -> None:
         """Take the offers and how often to poll them."""
         super().__init__(
@@ -40,7 +40,7 @@ class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
             _LOGGER,
             config_entry=entry,
             name=entry.title,
-            update_interval=timedelta(seconds=seconds),
+            update_interval=None if seconds is None else timedelta(seconds=seconds),
             always_update=False,
         )
         self.offers = [*offers, *summary(offers)]
@@ -58,6 +58,10 @@ class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
                 return self.data
             self._budget, self._shown = Budget(self.offers, self.data), self.data
         return self._shown
+
+    def is_available(self, key: str) -> bool:
+        """Return whether an offer's value is known."""
+        return self.last_update_success
 
     @callback
     @override
@@ -108,3 +112,29 @@ class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
             translation_key=error.reason,
             translation_placeholders=self.location.words | error.details,
         )
+
+
+class LocalSource(Source):
+    """A source that needs no bus, so its commands run at once on the event loop."""
+
+    @override
+    async def async_command[T](
+        self, command: Callable[[], T], kind: CommandKind = PLAIN
+    ) -> T:
+        try:
+            result = command()
+        except RefusedError as error:
+            raise self.translated(error) from error
+        self._publish()
+        return result
+
+    @override
+    async def _async_update_data(self) -> Mapping[str, Any]:
+        return self._read()
+
+    def _publish(self) -> None:
+        if (data := self._read()) != self.data:
+            self.async_set_updated_data(data)
+
+    def _read(self) -> dict[str, Any]:
+        return {offer.name.key: offer.get() for offer in self.offers}

@@ -2,19 +2,25 @@
 
 from collections.abc import Sequence
 
-from ..const import ZONE_KEY
+from ..const import PANEL_STATE_KEY, ZONE_KEY
 from ..driver import Offer, Output
 from .faults import PROBLEM_KEY
 
 MOST_ENABLED = 20
 
+# Somebody has asked for these, by setting up wake and sleep.
+_PRESENCE = (PANEL_STATE_KEY, "sleep_when_idle", "night")
+_PRESENCE_TIMES = ("dim_after", "off_after")
 # After the lights, most wanted first. A kind is enabled for every light or for none.
-_KINDS = (
+_DAILY = (
     *(PROBLEM_KEY, ZONE_KEY, "auto_brightness"),
     *("flash", "lcd_bias", "oled_supply", "gpio", "hwen_pin"),
     *("illuminance", "self_test", "dim", "sim_ambient_light", "sim_power"),
+)
+# These leave room for wake and sleep, which is set up later.
+_OCCASIONAL = (
     *("vpos_voltage", "vneg_voltage", "flash_current", "flash_timeout"),
-    *("full_scale", "sim_current", "sim_voltage", "current"),
+    *("sim_current", "sim_voltage", "full_scale", "current"),
 )
 
 
@@ -29,13 +35,20 @@ def enabled_keys(offers: Sequence[Offer | Output], *, quick: bool) -> set[str]:
     if not quick:
         return {name.key for name in names}
     chosen = set(lights)
-    for kind in _KINDS:
-        keys = {
-            name.key
-            for name in names
-            # The full scale of one colour of a light is for fine tuning.
-            if name.kind == kind and (kind != "full_scale" or name.owner in lights)
-        }
-        if len(chosen | keys) <= MOST_ENABLED:
-            chosen |= keys
+
+    def add_what_fits(kinds: Sequence[str], most: int) -> None:
+        for kind in kinds:
+            keys = {
+                name.key
+                for name in names
+                # The full scale of one colour of a light is for fine tuning.
+                if name.kind == kind and (kind != "full_scale" or name.owner in lights)
+            }
+            if len(chosen | keys) <= most:
+                chosen.update(keys)
+
+    add_what_fits(_DAILY, MOST_ENABLED)
+    add_what_fits(_OCCASIONAL, MOST_ENABLED - len(_PRESENCE + _PRESENCE_TIMES))
+    chosen.update(_PRESENCE)
+    add_what_fits(_PRESENCE_TIMES, MOST_ENABLED)
     return chosen

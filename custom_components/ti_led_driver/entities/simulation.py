@@ -1,13 +1,11 @@
 """The extra entities of a simulated chip: the world around it, and its outputs."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
-from ..connection.command_queue import PLAIN, CommandKind
 from ..driver import (
     UNUSED,
     YES_NO,
@@ -16,11 +14,10 @@ from ..driver import (
     Name,
     Offer,
     Reading,
-    RefusedError,
     Span,
 )
 from ..simulator import SimulatedChip
-from .base_coordinator import Source
+from .base_coordinator import LocalSource
 
 # A rail or a PWM input has an entity if one of these answers says that it is wired.
 _WIRED_BY = {
@@ -32,34 +29,15 @@ _WIRED_BY = {
 }
 
 
-class Simulation(Source):
+class Simulation(LocalSource):
     """Stays available while the chip has no power, so that it can be given some."""
 
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, chip: Chip, model: SimulatedChip
     ) -> None:
         """Offer what matters under the chip's wiring."""
-        self._offers = list(_offers(chip, model))
-        super().__init__(hass, entry, self._offers, 1)
+        super().__init__(hass, entry, list(_offers(chip, model)), 1)
         self.data = self._read()
-
-    @override
-    async def async_command[T](
-        self, command: Callable[[], T], kind: CommandKind = PLAIN
-    ) -> T:
-        try:
-            result = command()
-        except RefusedError as error:
-            raise self.translated(error) from error
-        self.async_set_updated_data(self._read())
-        return result
-
-    @override
-    async def _async_update_data(self) -> Mapping[str, Any]:
-        return self._read()
-
-    def _read(self) -> dict[str, Any]:
-        return {offer.name.key: offer.get() for offer in self._offers}
 
 
 def _offers(chip: Chip, model: SimulatedChip) -> Iterator[Offer]:

@@ -10,13 +10,16 @@ from homeassistant.helpers.selector import BooleanSelector
 from homeassistant.helpers.translation import async_get_translations
 import probatio
 
-from ..const import CONF_CHIP, CONF_WIRING, DOMAIN
+from ..const import CONF_CHIP, CONF_PRESENCE, CONF_WIRING, DOMAIN
 from ..coordinator import ChipCoordinator
 from ..driver import CHIPS, Chip, Control, Question, RefusedError, Span, Wiring
+from ..entity import remove_unused_entities
+from ..presence.panel import stored_settings
 from ..storage.versions import is_newer
 from . import layouts
 from .draft import WiringDraft, unconnected_chip
 from .extras import LIMITS, NAME
+from .presence_form import PresenceForm
 from .screen import BASE, Screen
 from .topics import COLORS, LIGHT_SENSOR, NAMES, OUTPUTS, topic_of
 from .zone_form import STEP as AUTO_BRIGHTNESS, ZoneForm
@@ -42,6 +45,7 @@ class ConfigureFlow(OptionsFlow):
 
     _screen: Screen
     _zones: ZoneForm
+    _presence: PresenceForm
 
     def __init__(self) -> None:
         self._changes: Wiring = {}
@@ -75,6 +79,8 @@ class ConfigureFlow(OptionsFlow):
         first = [LIMITS, NAMES, LIGHT_SENSOR]
         if (coordinator := self._coordinator) and coordinator.chip.ambient is not None:
             first.append(AUTO_BRIGHTNESS)
+        if coordinator and any(o.restorable for o in coordinator.chip.outputs.values()):
+            first.append(CONF_PRESENCE)
         topics = dict.fromkeys([*first, *map(topic_of, fields)])
         return self.async_show_menu(step_id="init", menu_options=list(topics))
 
@@ -126,6 +132,28 @@ class ConfigureFlow(OptionsFlow):
                 return self._done()
         form = self._zones.screen.form(draft, error, self._zones.placeholders)
         return self.async_show_form(**form)
+
+    async def async_step_presence(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Show the settings of wake and sleep, or apply them."""
+        if (coordinator := self._coordinator) is None:
+            return self.async_abort(reason="not_running")
+        entry = self.config_entry
+        if user_input is None:
+            names = await self._async_light_names(self._draft())
+            self._presence = PresenceForm(
+                self.hass, coordinator.chip, names, stored_settings(entry)
+            )
+            return self.async_show_form(**self._presence.form({}))
+        settings, errors = self._presence.read(user_input)
+        if errors:
+            return self.async_show_form(**self._presence.form(errors))
+        # With nothing chosen, a first visit would leave a panel that nothing wakes.
+        if coordinator.panel is not None or settings != self._presence.defaults:
+            await coordinator.async_set_presence(settings)
+            remove_unused_entities(self.hass, entry)
+        return self._done()
 
     async def async_step_full_scale(
         self, user_input: dict[str, Any] | None = None

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..driver import Chip, Control, Question
+from ..driver import YES_NO, Chip, Control, Question
 from .screen import Screen
 
 STEP = "auto_brightness"
+LEARN = "learn_from_slider"
 _BOUNDARY, _LEVEL = "zone_boundary", "zone_target"
 
 
@@ -15,7 +16,8 @@ class ZoneForm:
 
     def __init__(self, chip: Chip, light_names: Mapping[str, str]) -> None:
         """`light_names` has each light's name, by its key."""
-        self._shown = chip.snapshot
+        learning = chip.ambient is not None and chip.ambient.learning.value
+        self._shown = {**chip.snapshot, LEARN: learning}
         boundaries: list[Question] = []
         sections: dict[str, list[Question]] = {}
         #: The placeholders that name each section after its lights.
@@ -34,13 +36,16 @@ class ZoneForm:
                     light_names[k] for k in lights
                 )
         self._boundaries = [question.key for question in boundaries]
-        self.screen = Screen(STEP, boundaries, sections, next(iter(sections), None))
+        top = [*boundaries, Question(STEP, LEARN, YES_NO, learning)]
+        self.screen = Screen(STEP, top, sections, next(iter(sections), None))
 
     def apply(self, chip: Chip, given: Mapping[str, Any]) -> None:
         """Apply the answers. Run this as one command on the chip's bus."""
         changed = [key for key, value in given.items() if value != self._shown[key]]
         if chip.ambient is not None and any(key in self._boundaries for key in changed):
             chip.ambient.set_zones(boundaries=[given[k] for k in self._boundaries])
+        if chip.ambient is not None and LEARN in changed:
+            chip.ambient.learning.change(given[LEARN])
         for key in changed:
             offer = chip.offers.get(key)
             if key not in self._boundaries and isinstance(offer, Control):

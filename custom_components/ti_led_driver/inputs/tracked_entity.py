@@ -1,6 +1,8 @@
 """Tracks another integration's entity through state changes, renames and removal."""
 
 from collections.abc import Callable
+from functools import partial
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import (
@@ -19,7 +21,13 @@ from homeassistant.helpers.event import (
 )
 from homeassistant.helpers.start import async_at_started
 
-from ..const import CONF_ENABLE_ENTITY, CONF_ILLUMINANCE_ENTITY, CONF_WIRING, DOMAIN
+from ..const import (
+    CONF_ENABLE_ENTITY,
+    CONF_ILLUMINANCE_ENTITY,
+    CONF_PRESENCE,
+    CONF_WIRING,
+    DOMAIN,
+)
 from ..storage.issues import report_entity
 from ..storage.versions import is_newer
 
@@ -43,9 +51,20 @@ def async_setup_renaming(hass: HomeAssistant) -> None:
                 data[CONF_ENABLE_ENTITY] = new
             if data[CONF_WIRING].get(CONF_ILLUMINANCE_ENTITY) == old:
                 data[CONF_WIRING] = data[CONF_WIRING] | {CONF_ILLUMINANCE_ENTITY: new}
-            hass.config_entries.async_update_entry(entry, data=data)
+            options = dict(entry.options)
+            if presence := options.get(CONF_PRESENCE):
+                options[CONF_PRESENCE] = {
+                    key: _renamed(value, old, new) for key, value in presence.items()
+                }
+            hass.config_entries.async_update_entry(entry, data=data, options=options)
 
     hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, updated)
+
+
+def _renamed(value: Any, old: str, new: str) -> Any:
+    if isinstance(value, list):
+        return [_renamed(each, old, new) for each in value]
+    return new if value == old else value
 
 
 class TrackedEntity:
@@ -58,11 +77,11 @@ class TrackedEntity:
         role: str,
         entity_id: str,
         changed: Callable[[], None],
+        number: int = 0,
     ) -> None:
-        """Follow the entity until `stop`. `role` is the entry's key for its id."""
+        """Follow it until `stop`. `number` tells several of one `role` apart."""
         self._hass = hass
-        self._entry = entry
-        self._role = role
+        self._report = partial(report_entity, hass, entry, role, number)
         self.entity_id = entity_id
         self._changed = changed
         self._unsubscribes = self._track()
@@ -78,7 +97,7 @@ class TrackedEntity:
         """Stop following, and clear the issue."""
         self._stop_waiting()
         self._untrack()
-        report_entity(self._hass, self._entry, self._role, None)
+        self._report(None)
 
     def _track(self) -> list[CALLBACK_TYPE]:
         hass, entity_id = self._hass, self.entity_id
@@ -115,4 +134,4 @@ class TrackedEntity:
             known = er.async_get(hass).async_get(self.entity_id)
             missing = self.state is None if known is None else known.disabled
             entity_id = self.entity_id if missing else None
-            report_entity(hass, self._entry, self._role, entity_id)
+            self._report(entity_id)

@@ -1,4 +1,4 @@
-"""Repair issues. A chip has at most one each for its bus, file, switch and sensor."""
+"""Repair issues. A chip has at most one each for its bus, its file and each input."""
 
 import logging
 
@@ -80,16 +80,16 @@ def report_bus(
     )
 
 
-def _entity_issue_id(entry: ConfigEntry, role: str) -> str:
-    return f"{role}_{entry.entry_id}"
+def _entity_issue_id(entry: ConfigEntry, role: str, number: int = 0) -> str:
+    return f"{role}{number or ''}_{entry.entry_id}"
 
 
 @callback
 def report_entity(
-    hass: HomeAssistant, entry: ConfigEntry, role: str, missing: str | None
+    hass: HomeAssistant, entry: ConfigEntry, role: str, number: int, missing: str | None
 ) -> None:
     """Raise the issue about an entity that is missing, or clear it."""
-    issue_id = _entity_issue_id(entry, role)
+    issue_id = _entity_issue_id(entry, role, number)
     if missing is None:
         ir.async_delete_issue(hass, DOMAIN, issue_id)
         return

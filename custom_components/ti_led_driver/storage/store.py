@@ -10,7 +10,7 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util.json import load_json
 
 from ..const import DOMAIN
-from ..driver import Chip, DamagedStateError
+from ..driver import DamagedStateError
 from .issues import clear_storage, report_storage
 
 VERSION, MINOR_VERSION = 1, 3
@@ -33,9 +33,11 @@ class StateStore(Store[Mapping[str, Any]]):
         self._latest: Mapping[str, Any] = {}
         self._waiting = False
 
-    async def async_load_for(self, chip: Chip) -> Mapping[str, Any] | None:
-        """Return the saved state if it is whole, else report it and return None."""
-        self._check = chip.check_saved
+    async def async_load_checked(
+        self, check: Callable[[Any], object]
+    ) -> Mapping[str, Any] | None:
+        """Return the saved state. If it fails the check, report it and return None."""
+        self._check = check
         try:
             # Store would move unparsable JSON away and start a new file in its place,
             # and would take a file with nothing in it for no file.
@@ -44,7 +46,7 @@ class StateStore(Store[Mapping[str, Any]]):
             )
             saved = await self.async_load()
             if saved is not None or found is not _ABSENT:
-                chip.check_saved(saved)
+                check(saved)
         except UnsupportedStorageVersionError:
             reason = "storage_newer"
         except (

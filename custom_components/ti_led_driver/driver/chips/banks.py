@@ -11,7 +11,7 @@ from ..controls.offers import Name
 from ..controls.settings import Setting
 from ..controls.wiring import Question, ask_limit, vouched
 from ..lighting.channel import Channel
-from ..lighting.curves import FULL_SCALE, share_of_256
+from ..lighting.curves import EXPONENTIAL, FULL_SCALE, share_of_256
 from ..lighting.ramp_engine import BRIEF
 from ..registers.fields import Bytes, Field
 
@@ -65,19 +65,21 @@ class Bank(ABC):
 
 
 class Banks(Part):
-    """Moves sinks between banks without lighting them on the way."""
+    """Changes a sink's bank, or a bank's curve, with no flare on the way."""
 
     def __init__(
         self,
         device: Device,
         start_ramps: Field[float],
         routes: Collection[Field[str]],
+        banks: Sequence[Bank],
         channels: Sequence[Channel],
     ) -> None:
         """Take the fields that say which bank each sink is on."""
         super().__init__(device)
         self._start_ramps = start_ramps
         self._routes = routes
+        self._curves = [bank.curve for bank in banks]
         self._channels = channels
 
     @property
@@ -94,8 +96,16 @@ class Banks(Part):
         if self._rerouting:
             # A bank that is still ramping down would light a sink that joins it.
             self._trip.wait(BRIEF)
+        # A code gives less current on the exponential curve, so levels change there.
+        registers = self._registers
+        curves = [curve for curve in self._curves if registers.pending(curve)]
+        registers.push(*(c for c in curves if c.value(registers.wanted) == EXPONENTIAL))
         # A manual level must be in place before the bank turns to it.
-        self._registers.push(*(c.level for c in self._channels if not c.automatic))
+        manual = [channel for channel in self._channels if not channel.automatic]
+        moving = any(c.lit and registers.pending(c.level) for c in manual)
+        registers.push(*(channel.level for channel in manual))
+        if moving and any(registers.pending(curve) for curve in curves):
+            self._trip.wait(BRIEF)
 
 
 def ask_bank_limit(light: str, banks: Sequence[Bank], held: Bytes) -> Question:

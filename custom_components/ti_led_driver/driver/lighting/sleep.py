@@ -28,6 +28,19 @@ class SleepRequest(NamedTuple):
     keep_bias: bool = False
 
 
+class SleepReport(NamedTuple):
+    """How the lights that take part are, after a job."""
+
+    #: The request that is in force.
+    request: SleepRequest = SleepRequest()
+    #: How many commands have turned one of them on.
+    turn_ons: int = 0
+    #: Whether any is on by its choice, awake or asleep.
+    on: bool = False
+    #: Whether any is lit, or still fading out.
+    shining: bool = False
+
+
 class Sleep(Part):
     """Brings every job into line with the latest request."""
 
@@ -37,8 +50,7 @@ class Sleep(Part):
         self.request = SleepRequest()
         #: The request that is in force.
         self.applied_request = device.cell(self.request)
-        #: How many commands have turned on a light that takes part.
-        self.turn_ons = device.cell(0)
+        self._turn_ons = device.cell(0)
         self._outputs = outputs
         # A command wakes the lights in its own job, before a new request can say so.
         self._overruled: Cell[SleepRequest | None] = device.cell(None)
@@ -69,9 +81,28 @@ class Sleep(Part):
         if survey.at_start:
             self.prepare()
 
+    def report(self) -> SleepReport:
+        """Return how things stand."""
+        request = self.applied_request.value
+        lights = [self._outputs[key] for key in request.lights]
+        on = any(light.state.on for light in lights)
+        shining = any(light.shining for light in lights)
+        return SleepReport(request, self._turn_ons.value, on, shining)
+
     def turned_on(self, key: str) -> None:
         """Wake the lights, if the one that a command turns on is among them."""
         if key in (request := self.request).lights:
-            self.turn_ons.set(self.turn_ons.value + 1)
+            self._turn_ons.set(self._turn_ons.value + 1)
             self._overruled.set(request)
             self.prepare()
+
+    def wake(self) -> None:
+        """Turn on every light that takes part. This is a command."""
+        for key in self.request.lights:
+            self.turned_on(key)
+            self._outputs[key].wake()
+
+    def turn_off(self) -> None:
+        """Fade out every light that takes part. This is a command."""
+        for key in self.request.lights:
+            self._outputs[key].turn_off(transition=SLEEP_FADE)

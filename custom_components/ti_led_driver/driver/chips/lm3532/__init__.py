@@ -81,7 +81,7 @@ class LM3532(Chip):
             self.fix(SENSOR.enable, value=False)
             self.fix(ALGORITHM, DIRECT)
         channels = [self._add_bank(bank, sensor, algorithm) for bank in used]
-        Banks(self, START_RAMPS, ROUTE.values(), channels)
+        Banks(self, START_RAMPS, ROUTE.values(), used, channels)
         if self.ambient is not None:
             self.ambient.add_speed(self.engine, 255, [bank.auto for bank in used])
 
@@ -112,6 +112,7 @@ class LM3532(Chip):
                 ),
             )
         light = AutoDimmer(self, key, [channel], [bank.auto], mapper)
+        self.rule([curve], light.remap)
 
         def stage_as_in(zone: int) -> None:
             self.registers.stage(bank.pwm_zones, bank.manual_as_in(zone, zones))

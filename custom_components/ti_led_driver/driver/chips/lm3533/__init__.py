@@ -95,7 +95,8 @@ class LM3533(Chip):
             if sensor and mapper and wiring.get(f"pwm_enable_{key}"):
                 shown = partial(sensor.zone_for, mapper)
                 light.follow_pwm(self._zone_pwm(banks[0], shown))
-        Banks(self, reg.START_RAMPS, reg.ROUTE.values(), channels)
+        in_use = [BANKS[key] for key in used]
+        Banks(self, reg.START_RAMPS, reg.ROUTE.values(), in_use, channels)
         if self.ambient is not None:
             modes = [bank.auto for banks in lights.values() for bank in banks]
             self.ambient.add_speed(engine, 255, modes)
@@ -154,9 +155,12 @@ class LM3533(Chip):
         )
         channels, scales = zip(*(b.add(self, key, curve) for b in banks), strict=True)
         if key in HIGH_BANKS:
-            return AutoDimmer(self, key, channels, [banks[0].auto], mapper)
+            plain = AutoDimmer(self, key, channels, [banks[0].auto], mapper)
+            self.rule([curve], plain.remap)
+            return plain
         kind = partial(ColorLight, curve) if key == RGB else PatternLight
         light = kind(self, key, banks, channels, mapper)
+        self.rule([curve], light.remap)
         ones = (1 << len(banks)) - 1
         scaled = join("SCALED", (g.scaled for g in light.generators), Bit(ones))
         if self.wiring["light_sensor"]:

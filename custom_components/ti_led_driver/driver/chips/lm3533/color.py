@@ -33,7 +33,6 @@ class ColorLight(PatternLight):
         """Take the curve, and a bank per colour."""
         super().__init__(device, key, banks, channels, mapper)
         self._curve = curve
-        device.rule([curve], self.remap)
 
     @override
     def _codes(self, state: LightState, brightness: int) -> Codes:

@@ -1,0 +1,1 @@
+"""Wake and sleep: the rules, and what feeds them."""
