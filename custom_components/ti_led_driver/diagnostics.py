@@ -5,7 +5,9 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.redact import async_redact_data
 
+from .const import CONF_CHIP
 from .coordinator import ChipConfigEntry
+from .driver.transport.trace import WRITES, Recording
 
 
 async def async_get_config_entry_diagnostics(
@@ -58,4 +60,19 @@ async def async_get_config_entry_diagnostics(
             # Polls soon push a write or an error out of the last transfers.
             for kind, transfers in link.history().items()
         },
+        "trace": {"chip": entry.data[CONF_CHIP], **_trace(link.trace.recording())},
+    }
+
+
+def _trace(recording: Recording) -> dict[str, Any]:
+    """Return what `scripts/replay` reads. A transfer is a line, to keep it small."""
+    registers, entries = recording
+    return {
+        "registers": {f"0x{a:02X}": f"0x{v:02X}" for a, v in sorted(registers.items())},
+        "transfers": [
+            f"{time - entries[0][0]:.4f} "
+            f"{'write' if isinstance(step, WRITES) else 'read'} 0x{step.register:02X} "
+            + (f"failed: {error}" if error else f"0x{value:02X}")
+            for time, step, value, error in entries
+        ],
     }

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import asynccontextmanager, closing, suppress
+import json
 import os
 from pathlib import Path
 import time
@@ -147,6 +148,47 @@ async def client(programs, config):
     log = (config / "home-assistant.log").read_text()
     assert f"{DOMAIN}/" not in log, "a traceback passes through the integration"
     assert "The recorder stores every call" not in log
+
+
+async def test_the_board_check(programs, client, node, tmp_path):
+    options = "/api/config/config_entries/options/flow"
+    with node.running(programs["hall-panel"]):
+        await until(node.listens)
+        light = await add_light(client, node, await add_node(client), "lm3532")
+        await light.call("turn_on", brightness=255)
+        await until(light.is_full)
+        (entry,) = await client.command("config_entries/get", domain=DOMAIN)
+
+        step = await client.request(
+            "POST", options, json={"handler": entry["entry_id"]}
+        )
+        path = f"{options}/{step['flow_id']}"
+        await client.request("POST", path, json={"next_step_id": "check"})
+        step = await client.request("POST", path, json={})
+        while step["type"] == "progress":
+            await asyncio.sleep(0.2)
+            step = await client.request("GET", path)
+        for sink in ("iled1", "iled2", "iled3"):
+            await asyncio.sleep(0.05)
+            lit = {name: mA for name, mA in light.chip.currents().items() if mA}
+            assert lit.keys() == {sink}
+            assert lit[sink] < 1.1
+            step = await client.request(
+                "POST", path, json={"next_step_id": "check_lit"}
+            )
+        await until(light.is_full)
+
+        markdown = step["description_placeholders"]["markdown"]
+        print(markdown)  # noqa: T201
+        assert "on an ESPHome node" in markdown
+        assert "No problem was found" in markdown
+        assert "400 reads without an error" in markdown
+        assert "hall" not in markdown.lower()
+        file = tmp_path / "download.json"
+        url = f"/api/diagnostics/config_entry/{entry['entry_id']}"
+        file.write_text(json.dumps(await client.request("GET", url)))
+    replay = await asyncio.create_subprocess_exec(ROOT / "scripts/replay", file)
+    assert await replay.wait() == 0
 
 
 async def test_a_fade_a_chip_reset_and_a_node_restart(programs, client, node, config):

@@ -39,6 +39,7 @@ async def test_every_answer_is_on_one_short_form_that_changes_nothing_unedited(
     data, writes, asked = board.entry.data, board.adapter.writes, []
 
     menu = (await configure(board))["menu_options"]
+    assert menu.pop() == "check"
     for topic in menu:
         form = await configure(board, topic)
         asked += values(form)

@@ -18,7 +18,10 @@ from tests.wirings import leaves
 #: The steps that are not made of wiring questions.
 OTHER_STEPS = {
     "config": {"user", "address", "mismatch", "trade"},
-    "options": {"init", "auto_brightness", "full_scale", "presence"},
+    "options": {"init", "auto_brightness", "full_scale", "presence", "check"}
+    | {
+        f"check_{s}" for s in ("chip", "light", "advice", "sensor", "covered", "report")
+    },
 }
 FLOWS = {"config": ChipConfigFlow, "options": ConfigureFlow}
 
@@ -73,7 +76,7 @@ def test_steps_sections_and_fields(explored, flow):
 
 def test_the_menu_names_every_topic(explored):
     menu = TEXTS["options"]["step"]["init"]
-    topics = {*explored["options"], "auto_brightness", "presence"}
+    topics = {*explored["options"], "auto_brightness", "presence", "check"}
     assert set(menu["menu_options"]) == set(menu["menu_option_descriptions"]) == topics
 
 

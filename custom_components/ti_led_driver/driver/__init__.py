@@ -6,6 +6,7 @@ chip.run(lambda: chip.outputs["bank_a"].turn_on(brightness=128))
 """
 
 from .ambient.zones import Ambient
+from .check import READS_PER_TRIP, BoardCheck, Lamp, StuckBit
 from .chip import Chip
 from .chips import CHIPS
 from .controls.boards import KnownBoard
@@ -53,12 +54,14 @@ from .transport.steps import (
 __all__ = [
     "CHIPS",
     "LONGEST_WAIT",
+    "READS_PER_TRIP",
     "UNUSED",
     "YES_NO",
     "About",
     "Adapter",
     "Ambient",
     "AnyOf",
+    "BoardCheck",
     "Bus",
     "BusError",
     "Bytes",
@@ -74,6 +77,7 @@ __all__ = [
     "Finding",
     "Flag",
     "KnownBoard",
+    "Lamp",
     "LightState",
     "LinuxPort",
     "LostTripError",
@@ -91,6 +95,7 @@ __all__ = [
     "SleepRequest",
     "Span",
     "Step",
+    "StuckBit",
     "Undo",
     "UnknownAdapterError",
     "Wait",

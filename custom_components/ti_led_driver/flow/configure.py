@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Coroutine, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, override
 
-from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
+from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult
 from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
 from homeassistant.helpers.selector import BooleanSelector
 from homeassistant.helpers.translation import async_get_translations
@@ -17,6 +17,7 @@ from ..entity import remove_unused_entities
 from ..presence.panel import stored_settings
 from ..storage.versions import is_newer
 from . import layouts
+from .check_steps import CHECK, CheckSteps
 from .draft import WiringDraft, unconnected_chip
 from .extras import LIMITS, NAME
 from .presence_form import PresenceForm
@@ -40,7 +41,7 @@ def _topic_step(topic: str) -> _Step:
     return step
 
 
-class ConfigureFlow(OptionsFlow):
+class ConfigureFlow(CheckSteps):
     """A menu of topics. After a change, it asks only the questions that are new."""
 
     _screen: Screen
@@ -62,6 +63,7 @@ class ConfigureFlow(OptionsFlow):
         return dict(self.config_entry.data[CONF_WIRING])
 
     @property
+    @override
     def _coordinator(self) -> ChipCoordinator | None:
         entry = self.config_entry
         return entry.runtime_data if entry.state is ConfigEntryState.LOADED else None
@@ -73,16 +75,20 @@ class ConfigureFlow(OptionsFlow):
         if is_newer(self.config_entry):
             return self.async_abort(reason="newer_entry")
         try:
-            fields = self._draft().fields
+            topics = self._topics()
         except RefusedError:
             return self.async_abort(reason="bad_wiring")
+        return self.async_show_menu(step_id="init", menu_options=topics)
+
+    @override
+    def _topics(self) -> list[str]:
         first = [LIMITS, NAMES, LIGHT_SENSOR]
         if (coordinator := self._coordinator) and coordinator.chip.ambient is not None:
             first.append(AUTO_BRIGHTNESS)
         if coordinator and any(o.restorable for o in coordinator.chip.outputs.values()):
             first.append(CONF_PRESENCE)
-        topics = dict.fromkeys([*first, *map(topic_of, fields)])
-        return self.async_show_menu(step_id="init", menu_options=list(topics))
+        topics = dict.fromkeys([*first, *map(topic_of, self._draft().fields)])
+        return [*topics, CHECK] if coordinator else list(topics)
 
     async_step_limits = _topic_step(LIMITS)
     async_step_names = _topic_step(NAMES)

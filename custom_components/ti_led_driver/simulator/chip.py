@@ -91,6 +91,8 @@ class SimulatedChip(ABC):
     """Every sink is at the top of its tolerance."""
     unused_bits_stick = Fitting(default=False)
     """Unused bits keep what is written to them, and not their power-on values."""
+    stuck_bits = Fitting[Mapping[tuple[int, int], int]]({})
+    """Damaged bits: by register and position, the value that each one keeps."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
         """Power the chip up. The clock counts seconds."""
@@ -249,6 +251,8 @@ class SimulatedChip(ABC):
         self._now = present
 
     def _react(self) -> None:
+        for (register, bit), value in self.stuck_bits.items():
+            self._regs[register] = self._regs[register] & ~(1 << bit) | value << bit
         self._due = self._settle()
         self._sample()
 

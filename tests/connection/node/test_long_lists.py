@@ -6,6 +6,7 @@ import pytest
 
 from custom_components.ti_led_driver.driver import Expect, Read, Undo, Wait, Write
 from custom_components.ti_led_driver.simulator import ForbiddenAccessError
+from tests.flow.test_check import check
 from tests.wirings import FULL, SENSOR
 
 from .test_features import attempt, everything
@@ -63,6 +64,8 @@ async def test_the_longest_lists(all_entities, rig, node, chip, wiring):
     if "self_test" in board.entity_ids():
         await board.act("self_test", "press")
         note("self-test")
+    await check(board)
+    note("board check")
     await rig.advance(20)
     await board.reload()
     note("start")

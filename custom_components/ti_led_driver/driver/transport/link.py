@@ -9,12 +9,12 @@ from ..errors import BusError, LostTripError, NoAnswerError
 from .bus import Bus
 from .port import Clock, Port
 from .steps import Expect, Outcome, Read, Step, Undo, Wait, Write
+from .trace import WRITES, Entry, Trace
 
 _LOGGER = logging.getLogger(__name__)
 
 ATTEMPTS = 3
 _RETRY_PAUSE = 0.001
-_WRITES = (Write, Undo)
 
 
 class Transfer(NamedTuple):
@@ -25,10 +25,6 @@ class Transfer(NamedTuple):
     register: str
     value: int | None
     error: str | None
-
-
-# What makes a `Transfer`. Few are ever looked at, so that work is left until then.
-type _Entry = tuple[float, Read | Write | Expect | Undo, int | None, str | None]
 
 
 class Report(NamedTuple):
@@ -65,19 +61,19 @@ class Link:
         self._name = f"{model} 0x{address:02X}"
         self._names = names
         self.trips = self.reads = self.writes = self.errors = 0
-        self._recent: deque[_Entry] = deque(maxlen=64)
-        self._writes: deque[_Entry] = deque(maxlen=64)
-        self._errors: deque[_Entry] = deque(maxlen=16)
+        self.trace = Trace()
+        self._writes: deque[Entry] = deque(maxlen=64)
+        self._errors: deque[Entry] = deque(maxlen=16)
 
     def history(self) -> dict[str, list[Transfer]]:
         """Return the last `transfers`, `writes` and `errors`. Any thread may ask."""
         kept = {
-            "transfers": self._recent,
-            "writes": self._writes,
-            "errors": self._errors,
+            "transfers": self.trace.recording().entries[-64:],
+            "writes": list(self._writes.copy()),
+            "errors": list(self._errors.copy()),
         }
         return {
-            kind: [self._transfer(*entry) for entry in entries.copy()]
+            kind: [self._transfer(*entry) for entry in entries]
             for kind, entries in kept.items()
         }
 
@@ -87,6 +83,10 @@ class Link:
         if report.error is not None:
             raise report.error
         return list(report.values.values())
+
+    def try_once(self, steps: Sequence[Step]) -> Outcome:
+        """Run a list with no retry, as `Port.run` does."""
+        return self._trip(steps, range(len(steps)), {})
 
     def run(self, steps: Sequence[Step]) -> Report:
         """Run a list. After silence, go on from the step that met it.
@@ -135,7 +135,7 @@ class Link:
             raise
         done, found, failure = outcome
         read, now = iter(found), self.clock.now()
-        entries: list[_Entry] = []
+        entries: list[Entry] = []
         for at in range(min(done + (failure is None), len(steps))):
             step = steps[at]
             if isinstance(step, (Read, Expect)):
@@ -153,8 +153,8 @@ class Link:
 
     def _note_failed(self, steps: Sequence[Step], error: BusError) -> None:
         now = self.clock.now()
-        entries: list[_Entry] = [
-            (now, step, step.value if isinstance(step, _WRITES) else None, error.reason)
+        entries: list[Entry] = [
+            (now, step, step.value if isinstance(step, WRITES) else None, error.reason)
             for step in steps
             if not isinstance(step, Wait)
         ]
@@ -162,11 +162,11 @@ class Link:
         self._errors += entries
         self._note(entries)
 
-    def _note(self, entries: list[_Entry]) -> None:
-        writes = [entry for entry in entries if isinstance(entry[1], _WRITES)]
+    def _note(self, entries: list[Entry]) -> None:
+        writes = [entry for entry in entries if isinstance(entry[1], WRITES)]
         self.reads += len(entries) - len(writes)
         self.writes += len(writes)
-        self._recent += entries
+        self.trace.add(entries)
         self._writes += writes
         if _LOGGER.isEnabledFor(logging.DEBUG):
             for entry in entries:
@@ -188,7 +188,7 @@ class Link:
         value: int | None,
         reason: str | None,
     ) -> Transfer:
-        operation = "write" if isinstance(step, _WRITES) else "read"
+        operation = "write" if isinstance(step, WRITES) else "read"
         name = self._names.get(step.register, "register")
         return Transfer(time, operation, name, value, reason)
 
