@@ -1,6 +1,6 @@
 """Boards with limits below the power-on values, and a watch on the promises."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tests.rig import ADDRESSES
 
@@ -33,6 +33,28 @@ class Design:
     @property
     def limits(self):
         return {sink: most for most, sinks in self.lights.values() for sink in sinks}
+
+    def with_limit(self, light, most):
+        return replace(
+            self, lights=self.lights | {light: (most, self.lights[light][1])}
+        )
+
+    def with_sensor(self, sensor):
+        """Return it with one of `sensors`."""
+        rest = {k: v for k, v in self.answers.items() if k not in _SENSOR | _ROOM}
+        if self.chip == "lm3535" and "bank_c" not in self.lights:
+            rest["d1c"] = False  # the pin of the board's sensor
+        return replace(self, answers=rest | sensor)
+
+    @property
+    def sensor(self):
+        return {k: v for k, v in self.answers.items() if k in _SENSOR | _ROOM}
+
+    @property
+    def sensors(self):
+        """The answers for no light sensor, one in the room, and the board's own."""
+        own = [_SENSOR] if "light_sensor" in self.answers else []
+        return [{}, _ROOM, *own]
 
 
 _SENSOR = {"light_sensor": True, "sensitivity": 0.4}
@@ -148,16 +170,18 @@ class Watch:
     """Collects breaches of promises 1 and 2. It may be called on any thread."""
 
     def __init__(self, design, chip):
-        self._design, self._chip = design, chip
+        self.design, self._chip = design, chip
         self._flashes = getattr(chip, "flash_count", 0)
         #: Whether one flash has been asked for and not yet fired.
         self.flash_allowed = False
         self.breaches = []
-        self._flash_mode = 0
+        #: The highest mA in each sink since this was last emptied.
+        self.peaks = {}
+        self._flash_mode, self._flashed = 0, False
         chip.take_peaks()
 
     def look(self, _transfer=None):
-        design, chip = self._design, self._chip
+        design, chip = self.design, self._chip
         limits, wiring = design.limits, design.wiring
         if design.chip == "lm3632a":
             limits = limits | self._look_at_flash()
@@ -166,11 +190,12 @@ class Watch:
                 if volts > wiring.get(f"max_{rail}_voltage", 0) + 1e-9:
                     self.breaches.append(f"{volts} V on {rail}")
         for sink, peak in chip.take_peaks().items():
+            self.peaks[sink] = max(peak, self.peaks.get(sink, 0))
             if peak > limits.get(sink, 0) + 1e-9:
                 self.breaches.append(f"{peak} mA in {sink}")
 
     def _look_at_flash(self):
-        chip, wiring = self._chip, self._design.wiring
+        chip, wiring = self._chip, self.design.wiring
         chip.currents()
         fired, self._flashes = chip.flash_count - self._flashes, chip.flash_count
         if fired > self.flash_allowed:
@@ -184,12 +209,18 @@ class Watch:
                 self.breaches.append("too long a flash")
         # The torch's limit holds if FLASH_MODE has been clear since the last look.
         was, self._flash_mode = self._flash_mode, chip.peek(0x0A) & 0x04
+        self._flashed |= bool(self._flash_mode)
         return (
             {"fled": wiring.get("max_flash_current", 0)}
             if was or self._flash_mode
             else {}
         )
 
+    def flashed(self):
+        """Return whether the chip has been in flash mode since the last call."""
+        was, self._flashed = self._flashed, bool(self._flash_mode)
+        return was
+
     def check(self):
         self.look()
-        assert not self.breaches
+        assert not self.breaches, self.breaches[:3]

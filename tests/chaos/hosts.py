@@ -4,9 +4,11 @@ from contextlib import suppress
 from copy import deepcopy
 from functools import partial
 import json
+from math import inf
 
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import State
+from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import area_registry as ar, device_registry as dr
 from homeassistant.helpers.state import async_reproduce_state
@@ -23,7 +25,11 @@ from custom_components.ti_led_driver.driver import (
 )
 from custom_components.ti_led_driver.simulator import MODELS
 from tests.fake_linux import Adapter, Transfer, os_error
+from tests.outages import open_topic
 from tests.rig import DOMAIN
+
+ROOM_SENSOR = "sensor.room"
+_EPOCH = 1.8e9
 
 
 def _dead(_transfer):
@@ -55,12 +61,13 @@ class BareHost:
     """The driver alone, with its polls, timers and storage played by hand."""
 
     def __init__(self, design):
-        self._design = design
+        self.design = design
         self.time = self._next_poll = 1000.0
         self.chip = MODELS[design.chip](lambda: self.time)
         self.adapter = Adapter(before=lambda _: None, after=lambda _: None)
-        self.stored = self.driver = self._lux = None
-        self.available = False
+        self.stored = self.driver = self.lux = None
+        self.available = self._running = False
+        self._save_at = inf
         self.start()
 
     def _pause(self, seconds):
@@ -68,32 +75,57 @@ class BareHost:
         self.time += seconds
 
     def start(self):
-        design, clock = self._design, Clock(lambda: self.time, self._pause)
+        design, self._running = self.design, True
+        clock = Clock(lambda: self.time, self._pause, lambda: self.time + _EPOCH)
         driver = CHIPS[design.chip](
             _BarePort(self), design.address, design.wiring, clock
         )
+        if driver.ambient:
+            driver.ambient.sense(self.lux)
+        before = self.stored
         try:
-            driver.start(self.stored)
+            driver.start(before)
         except BusError:
             self._store(driver)
-        else:
-            self.driver, self.available = driver, True
-            self.sense(self._lux)
+            return
+        self.driver, self.available = driver, True
+        if before and before["wiring"] != driver.saved["wiring"]:
+            self._store(driver)
+        self._save_soon()
 
-    def stop(self, *, crash):
+    def stop(self, *, crash, fades=True):
         if self.driver and not crash:
             with suppress(BusError):
-                self.driver.finish()
+                self.driver.finish(fades=fades)
             self._store(self.driver)
-        self.driver, self.available = None, False
+        self.driver, self._save_at = None, inf
+        self.available = self._running = False
+
+    def configure(self, design, topic, _answers):
+        self.stop(crash=False, fades=topic == "names")
+        self.design = design
+        self.start()
 
     def _store(self, driver):
+        self._save_at = inf
         if driver.saved is not None:
             self.stored = json.loads(json.dumps(driver.saved))
 
+    def _save_soon(self):
+        if self.driver and self._save_at == inf and self.driver.saved != self.stored:
+            self._save_at = self.time + 1
+
+    def _job(self, job, *arguments):
+        try:
+            return job(*arguments)
+        finally:
+            if self._save_at <= self.time:  # a slow job does not hold up the disk
+                self._store(self.driver)
+            self._save_soon()
+
     def _run(self, command):
         try:
-            self.driver.run(command)
+            self._job(self.driver.run, command)
         except DriverError:
             return False
         return True
@@ -110,15 +142,15 @@ class BareHost:
         return self._run(self.driver.offers[key].run)
 
     def sense(self, lux):
-        self._lux = lux
-        if self.driver and "illuminance_entity" in self._design.answers:
+        self.lux = lux
+        if self.driver and "illuminance_entity" in self.design.answers:
             self.driver.ambient.sense(lux)
             with suppress(BusError):
-                self.driver.advance()
+                self._job(self.driver.advance)
 
     def _together(self, commands):
         try:
-            results = self.driver.run_together(commands)
+            results = self._job(self.driver.run_together, commands)
         except BusError:
             return False
         return not any(isinstance(result, Failure) for result in results)
@@ -134,10 +166,12 @@ class BareHost:
 
     def activate(self, scene):
         """Like Home Assistant, skip what already matches."""
-        commands = []
+        commands, offers = [], self.driver.offers
         for key, value in scene.items():
             light = self.driver.outputs.get(key)
-            if value == self.driver.snapshot[key]:
+            # A control that stands for several others gives way to them.
+            several = getattr(offers.get(key), "members", ())
+            if several or value == self.driver.snapshot[key]:
                 continue
             if light is None:
                 commands.append(partial(self.driver.offers[key].set, value))
@@ -156,13 +190,15 @@ class BareHost:
         end = self.time + seconds
         while True:
             due = self.driver and self.driver.due
-            when = min(self._next_poll, due or self._next_poll)
+            when = min(self._next_poll, due or inf, self._save_at)
             if when > end:
                 break
             self.time = max(self.time, when)
-            if when == due:
+            if when == self._save_at:
+                self._store(self.driver)
+            elif when == due:
                 with suppress(BusError):
-                    self.driver.advance()
+                    self._job(self.driver.advance)
             else:
                 self._poll()
         self.time = max(self.time, end)
@@ -172,14 +208,13 @@ class BareHost:
             1 if self.driver and self.driver.has_live_inputs else 5
         )
         if self.driver is None:
-            self.start()
+            if self._running:
+                self.start()
             return
         self.available = False
         with suppress(BusError):
-            self.driver.poll()
+            self._job(self.driver.poll)
             self.available = True
-        if int(self.time) % 10 == 0:
-            self._store(self.driver)
 
     def shown_light(self, key):
         state = self.driver.snapshot[key]
@@ -201,11 +236,11 @@ class HomeAssistantHost:
         self._rig, self._storage = rig, storage
         self._wait(rig.advance(int(rig.time) + 1 - rig.time))
         rig.plug(design.chip)
-        self._sensor = design.answers.get("illuminance_entity")
+        self.design = design
         self.sense(None)
         self._board = board = self._wait(rig.add(design.chip, **design.wiring))
-        self._ids = board.entity_ids()
-        board.entity_ids = lambda: self._ids
+        board.entity_id = self._entity_id
+        self._ids = {}
         self.chip, self.adapter = board.chip, board.adapter
         self._wait(self._put_in_a_room())
 
@@ -226,6 +261,10 @@ class HomeAssistantHost:
             return loop.run_until_complete(work)
         finally:
             loop.run_until_complete(self._rig.advance(0))
+
+    @property
+    def time(self):
+        return self._rig.time
 
     @property
     def driver(self):
@@ -254,6 +293,25 @@ class HomeAssistantHost:
             self._storage.pop(key, None)
             self._storage.update({key: on_disk} if on_disk else {})
 
+    def configure(self, design, topic, answers):
+        self.design, self._ids = design, {}
+        self._wait(self._configure(topic, answers))
+
+    async def _configure(self, topic, answers):
+        options = self._rig.hass.config_entries.options
+        result = await open_topic(self._board, topic)
+        while result["type"] is FlowResultType.FORM:
+            assert not result["errors"], result["errors"]
+            asked = {str(key) for key in result["data_schema"].schema}
+            known = self.design.wiring | answers
+            given = {key: known[key] for key in asked & known.keys()}
+            result = await options.async_configure(result["flow_id"], given)
+
+    def _entity_id(self, key):
+        if key not in self._ids:
+            self._ids = self._board.entity_ids()
+        return self._ids[key]
+
     def _succeeds(self, call):
         try:
             self._wait(call)
@@ -270,10 +328,10 @@ class HomeAssistantHost:
         async def report():
             state = "unavailable" if lux is None else str(lux)
             attributes = {"device_class": "illuminance", "unit_of_measurement": "lx"}
-            self._rig.hass.states.async_set(self._sensor, state, attributes)
+            self._rig.hass.states.async_set(ROOM_SENSOR, state, attributes)
 
-        if self._sensor:
-            self._wait(report())
+        self.lux = lux
+        self._wait(report())
 
     def room(self, action):
         call = self._rig.hass.services.async_call

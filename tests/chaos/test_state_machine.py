@@ -1,4 +1,4 @@
-"""Commands, rooms, scenes, time, resets, boot loaders and faults, in any order."""
+"""Commands, scenes, time, crashes, Configure, outages and faults, in any order."""
 
 from collections import Counter
 from functools import partial, wraps
@@ -24,6 +24,8 @@ from tests.rig import CHIPS
 
 from .boards import DESIGNS, ENABLE_REGISTERS, Watch
 from .hosts import BareHost, HomeAssistantHost
+from .model import Choice
+from .referee import Referee
 
 STEPS = int(os.environ.get("SOAK_STEPS", "8000"))
 # Home Assistant takes ten times as long for a step as the bare driver.
@@ -31,6 +33,13 @@ SHARES = {"bare": 0.9, "home_assistant": 0.1}
 
 PICK = st.integers(0, 999)
 TRANSITIONS = st.sampled_from([None, 0, 0.05, 0.3, 1, 2.2, 5, 20])
+LONG_TRANSITIONS = st.sampled_from([60, 300, 1800])
+# The longest default transition that is set.
+LONGEST_DEFAULT = 3
+# Long enough for polls to find any trouble, and to mend it.
+RECOVERY = 12
+# No start comes sooner than this after a command, when the fastest ramp is over.
+RELOAD = 0.005
 # Long enough for the slowest averaging, and then the slowest ramp.
 SETTLING = 35
 # More polls than any chip has registers, since each verifies another.
@@ -70,6 +79,8 @@ def pick(items, number):
 class Machine(RuleBasedStateMachine):
     #: Whether commands take so long that a poll can come before their result is seen.
     slow = False
+    #: The seconds by which the link may hold up a step of a fade.
+    lag = 0
 
     def __init__(self, chip, make_host, tally):
         super().__init__()
@@ -78,21 +89,26 @@ class Machine(RuleBasedStateMachine):
 
     @initialize(number=PICK)
     def add_chip(self, number):
-        self.design = pick(DESIGNS[self.name], number)
-        self.host = self.make_host(self.design)
+        design = pick(DESIGNS[self.name], number)
+        self.sensors = design.sensors
+        self.host = self.make_host(design)
+        self.host.advance(1.1)  # until then nothing is saved
         self.chip = self.host.chip
-        self.watch = Watch(self.design, self.chip)
+        self.watch = Watch(design, self.chip)
+        self.referee = Referee(self.host, self.watch, self.tally, self.lag)
         self.host.adapter.before, self.host.adapter.after = self.before, self.after
         self.good = self.bad = self.writes = 0
         self.lands = self.failing = self.in_command = self.bus_was_broken = False
         self.reset_in = self.scene = None
-        self.tolerance = {"rel": 0.005, "abs": 0.001}
-        #: What each light was last told, while nothing may rightly have changed that.
-        self.told = {}
-        #: Whether the chip or the bus has had trouble since the two last agreed.
-        self.troubled = False
-        #: Whether that trouble was of a kind that switches lights off.
-        self.fickle = False
+        #: Whether the chip has had trouble since it was last healed, and when the
+        #: chip or the bus last had any.
+        self.troubled, self.troubled_at = False, -RECOVERY
+        #: Whether a fault may be present on the board.
+        self.faulty = False
+
+    @property
+    def design(self):
+        return self.host.design
 
     def teardown(self):
         if self.host:
@@ -112,6 +128,8 @@ class Machine(RuleBasedStateMachine):
         self.failing = not self.good and self.bad > 0
         self.good = max(self.good - 1, 0)
         self.bad -= self.failing
+        if self.failing:
+            self.bus_trouble()
         if self.failing and not self.lands:
             raise os_error()
 
@@ -126,18 +144,40 @@ class Machine(RuleBasedStateMachine):
         self.watch.flash_allowed &= (
             "strobe_pin" in self.design.answers or self.in_command
         )
-        self.trouble(lasting=self.design.answers.get("power_on") == "off")
-        self.told.pop("torch", None)
+        lights = set(self.referee.choices)
+        if self.design.answers.get("power_on") != "off":
+            lights &= {"torch"}
+        self.trouble(lights)
+        if self.bus_is_well and not self.in_command:
+            self.referee.must_go_off |= lights
 
-    def trouble(self, *, lasting):
-        self.troubled = True
-        if lasting:
-            self.fickle = True
-            self.told.clear()
+    def trouble(self, may_go_off):
+        self.troubled, self.troubled_at = True, self.host.time
+        self.referee.may_go_off.update(may_go_off)
+        if "light_sensor" in self.design.answers:  # it starts again, from zone 0
+            zone = self.referee.shown.get("als_zone")
+            self.referee.zone_may_change(range(5 if zone is None else zone + 1))
+
+    def bus_trouble(self):
+        self.bus_was_broken, self.troubled_at = True, self.host.time
+
+    @property
+    def bus_is_well(self):
+        return not self.bad
 
     @property
     def quiet(self):
-        return not (self.troubled or self.bad or self.reset_in is not None)
+        return self.bus_is_well and not self.troubled and self.reset_in is None
+
+    @property
+    def calm(self):
+        """Whether the driver has had the time to mend all that went wrong."""
+        return self.host.time - self.troubled_at > RECOVERY + 5 * self.lag
+
+    def seconds(self, key, transition=None):
+        if transition is None:
+            transition = self.referee.shown.get(f"transition_{key}", 0)
+        return transition, transition
 
     def command(self, run):
         """Run a command; if it fails, on a chip that is well, no state may change."""
@@ -168,22 +208,35 @@ class Machine(RuleBasedStateMachine):
             "effect": data.get("effect") in output.effects,
         }
         data = {name: v for name, v in data.items() if v is not None and able[name]}
-        if not self.command(partial(self.host.light, key, action, **data)):
-            return
-        if action == "turn_off" or "flash" not in data:
+        since = self.host.time
+        done = self.command(partial(self.host.light, key, action, **data))
+        self.expect(key, since, action, data, done=done)
+        # The zone, a fault or a power cut that is yet to be noticed may switch it.
+        unsure = self.switched_by_zone(key) or key in self.referee.may_go_off
+        if done and "flash" not in data and not unsure:
             on, brightness, _ = self.host.shown_light(key)
-            # A fault or a power cut that is yet to be noticed may still switch it off.
-            unsure = self.fickle or (self.troubled and key == "torch")
-            follows = data.get("effect") == "auto" and self.switched_by_zone(key)
-            if follows or (unsure and self.slow):
-                self.told.pop(key, None)
-                return
             assert on == (action == "turn_on")
             assert brightness == data.get("brightness", brightness)
-            if unsure:
-                self.told.pop(key, None)
-            else:
-                self.told[key] = (on, data.get("brightness"))
+
+    def expect(self, key, since, action, data, *, done):
+        """Tell the model of a command to a light."""
+        given = {name.removeprefix("rgb_"): value for name, value in data.items()}
+        seconds = self.seconds(key, given.pop("transition", None))
+        self.tally["long fades"] += bool(done) and seconds[0] >= 60
+        if self.switched_by_zone(key):
+            given.pop("effect", None)
+        if action == "dim":
+            change = partial(Choice.set_dim, seconds=seconds, **given)
+        elif "flash" in data:
+            change = partial(Choice.blink, seconds=1 if data["flash"] == "short" else 5)
+        elif action == "turn_off":
+            change = partial(Choice.turn_off, seconds=seconds)
+        else:
+            turn_on = Choice.turn_on if data else Choice.turn_on_bare
+            change = partial(turn_on, seconds=seconds, **given)
+            if done and self.calm and not {"brightness", "effect"} & data.keys():
+                self.referee.comes_on(key)
+        self.referee.command(key, since, change, done=done)
 
     @rule(
         number=PICK, brightness=st.none() | st.integers(1, 255), transition=TRANSITIONS
@@ -216,7 +269,24 @@ class Machine(RuleBasedStateMachine):
             (k for k, o in self.host.driver.outputs.items() if o.dimmable), number
         )
         data = {} if transition is None else {"transition": transition}
-        self.command(partial(self.host.light, key, "dim", percent=percent, **data))
+        data["percent"], since = percent, self.host.time
+        done = self.command(partial(self.host.light, key, "dim", **data))
+        self.expect(key, since, "dim", data, done=done)
+
+    @rule(
+        number=PICK,
+        to=st.sampled_from([0, 3, 120, 255, "auto", (255, 0, 0), (0, 0, 255)]),
+        transition=LONG_TRANSITIONS,
+    )
+    @available
+    def fade_slowly(self, number, to, transition):
+        name = {int: "brightness", str: "effect", tuple: "rgb_color"}[type(to)]
+        action, data = ("turn_on", {name: to}) if to else ("turn_off", {})
+        self.light(number, action, transition=transition, **data)
+
+    @rule(number=PICK, percent=st.sampled_from([5, 100]), transition=LONG_TRANSITIONS)
+    def dim_slowly(self, number, percent, transition):
+        self.dim(number=number, percent=percent, transition=transition)
 
     @rule(on=st.booleans())
     @available
@@ -231,26 +301,33 @@ class Machine(RuleBasedStateMachine):
             and not self.switched_by_zone(key.removeprefix("auto_brightness_"))
         ]
         before, quiet = self.shown(others), self.quiet
-        if self.command(partial(host.room, "turn_on" if on else "turn_off")):
+        action, since = "turn_on" if on else "turn_off", host.time
+        if done := self.command(partial(host.room, action)):
             self.tally["rooms"] += 1
             assert {host.shown_light(key)[0] for key in lights} == {on}
             assert not quiet or self.shown(others) == before
         for key in lights:
-            self.told.pop(key, None)
+            self.expect(key, since, action, {}, done=done or None)
 
     @rule(backwards=st.booleans())
     @available
     def take_a_snapshot(self, backwards):
         keys = self.scene_keys()[:: -1 if backwards else 1]
-        self.scene = self.host.snapshot(keys), self.shown(keys)
+        self.scene = self.host.snapshot(keys), self.shown(keys), self.referee.shown
 
     @rule()
     @available
     @when(lambda self: self.scene)
     def activate_the_scene(self):
-        (scene, expected), quiet = self.scene, self.quiet
-        self.told.clear()
-        if self.host.activate(scene) and quiet:
+        (scene, expected, states), quiet = self.scene, self.quiet
+        since, self.in_command = self.host.time, True
+        done, self.in_command = self.host.activate(scene), False
+        self.referee.zone_may_change()
+        if not done:
+            self.referee.excuse()
+        for key in self.referee.choices:
+            self.expect_scene(key, since, states[key])
+        if done and quiet:
             self.tally["scenes"] += 1
             for key, found in self.shown(expected).items():
                 if not (
@@ -259,11 +336,28 @@ class Machine(RuleBasedStateMachine):
                 ):
                     assert found == expected[key], key
 
+    def expect_scene(self, key, since, state):
+        """A scene skips what already matches, and may change the default transition."""
+        seconds, given = (0, LONGEST_DEFAULT), {"color": state.color}
+        if not self.switched_by_zone(key):
+            given["effect"] = state.effect
+        if given.get("effect") != "auto":
+            given["brightness"] = state.brightness
+        auto = given.get("effect") == "auto"
+        for change in (
+            partial(Choice.set_dim, seconds=seconds, percent=state.dim),
+            partial(Choice.turn_on, seconds=seconds, **given)
+            if state.on
+            else partial(Choice.turn_off, seconds=seconds),
+            partial(Choice.set_auto, seconds=seconds, auto=auto),
+        ):
+            self.referee.command(key, since, change, done=None)
+
     def scene_keys(self):
-        """All but the flash, and the entities that stand for several others."""
-        driver, several = self.host.driver, ("flash", "lcd_bias", "full_scale_rgb")
+        """All but the flash."""
+        driver = self.host.driver
         controls = [k for k, o in driver.offers.items() if isinstance(o, Control)]
-        return [*driver.outputs, *(key for key in controls if key not in several)]
+        return [*driver.outputs, *(key for key in controls if key != "flash")]
 
     def shown(self, keys):
         lights = self.lights_shown()
@@ -289,20 +383,34 @@ class Machine(RuleBasedStateMachine):
         key = pick(toggles if switches and toggles else controls, number)
         domain = controls[key].domain
         if isinstance(domain, Span):
-            high = 3 if key.startswith("transition") else domain.high
+            high = LONGEST_DEFAULT if key.startswith("transition") else domain.high
             value = min(domain.low + (high - domain.low) * share / 20, high)
         else:
             value = pick(getattr(domain, "options", (True, True, False)), share)
-        self.command(partial(self.host.set, key, value))
-        if key.startswith(("auto_brightness", "lowest", "highest", "oled_supply")):
-            self.told.clear()
+        light, since = key.removeprefix("dim_"), self.host.time
+        if light in self.referee.choices:
+            value = round(value)
+        done = self.command(partial(self.host.set, key, value))
+        self.referee.disturbed()
+        if not done:
+            self.referee.excuse()
+        if key.startswith(("zone_boundary", "zone_hysteresis", "als_")):
+            self.referee.zone_may_change()
+        if light in self.referee.choices:
+            self.expect(light, since, "dim", {"percent": value}, done=done)
+        elif key == "oled_supply" and not value:
+            self.expect("main", since, "turn_off", {"transition": 0}, done=done)
+        light = key.removeprefix("auto_brightness_")
+        if light in self.referee.choices and not self.switched_by_zone(light):
+            change = partial(Choice.set_auto, seconds=self.seconds(light), auto=value)
+            self.referee.command(light, since, change, done=done)
 
     @precondition(lambda self: "flash_led" in self.design.answers)
     @rule(on=st.sampled_from([True, True, True, False]), strobe=st.booleans())
     @available
     def set_flash(self, on, strobe):
         self.chip.set("strobe_pin", False)
-        self.told.pop("torch", None)
+        self.referee.may_go_off.add("torch")
         self.watch.look()
         self.watch.flash_allowed |= on
         # The torch goes off first, so even a failed flash is no ordinary command.
@@ -323,9 +431,13 @@ class Machine(RuleBasedStateMachine):
         if keys := [
             k for k, o in self.host.driver.offers.items() if isinstance(o, Command)
         ]:
-            self.command(partial(self.host.press, pick(keys, number)))
+            self.command(partial(self.host.press, key := pick(keys, number)))
+            if key == "als_restart":
+                self.referee.zone_may_change()
+            else:  # a self-test lights what it tests
+                self.referee.excuse()
 
-    @rule(seconds=st.sampled_from([0.001, 0.02, 0.15, 0.4, 1.1, 6]))
+    @rule(seconds=st.sampled_from([0.001, 0.02, 0.15, 0.4, 1.1, 6, 25]))
     def wait(self, seconds):
         self.host.advance(seconds)
 
@@ -336,10 +448,11 @@ class Machine(RuleBasedStateMachine):
         else:
             self.reset_in = transfers
 
-    @precondition(lambda self: "illuminance_entity" in self.design.answers)
     @rule(lux=st.sampled_from([None, 0, 9, 30, 100, 300, 2000]))
     def light_the_room(self, lux):
         self.host.sense(lux)
+        if lux is not None and "zone_boundary_1" in self.referee.shown:
+            self.referee.zone_may_change(self.referee.room_zones())
 
     @rule(number=PICK, running=st.booleans())
     @when(lambda self: self.host.available and self.quiet)
@@ -356,12 +469,13 @@ class Machine(RuleBasedStateMachine):
         before = self.shown(settings)
         host.advance(6)
         if not running:
-            host.stop(crash=False)
+            self.stop(crash=False)
         self.reset()
         start_up(chip, name)
-        if self.name == "lm3528" and not running:
-            # It has no settings, so this can look like a light that was saved late.
-            self.trouble(lasting=True)
+        # It may leave no sign of the power cut, and may leave the torch lit.
+        self.referee.must_go_off.clear()
+        self.referee.zone_may_change()
+        self.referee.excuse()
         # Until the integration has noticed, the limits are the boot loader's to keep.
         if running:
             self.wait_until_noticed()
@@ -370,6 +484,7 @@ class Machine(RuleBasedStateMachine):
         host.advance(0.005)
         self.watch.look()
         self.watch.breaches.clear()
+        self.troubled_at = host.time
         self.tally["boot loaders"] += 1
         assert self.shown(settings) == before
 
@@ -390,6 +505,7 @@ class Machine(RuleBasedStateMachine):
         )
         if control.key == "ambient_light":
             self.chip.set(control.key, share * 110)
+            self.referee.zone_may_change()
             return
         if isinstance(control.default, bool):
             value = not self.chip.get(control.key)
@@ -397,7 +513,8 @@ class Machine(RuleBasedStateMachine):
             value = control.minimum + (control.maximum - control.minimum) * share / 10
         self.watch.look()
         self.chip.set(control.key, value)
-        self.trouble(lasting=True)
+        self.faulty = True
+        self.trouble(self.referee.choices)
 
     @rule(
         good=st.integers(0, 12),
@@ -408,34 +525,111 @@ class Machine(RuleBasedStateMachine):
         self.good, self.bad, self.lands = good, bad, lands
         self.bus_was_broken = True
 
-    @rule(how=st.sampled_from(["clean", "crash", "power_cut"]))
-    def restart(self, how):
+    @rule(seconds=st.sampled_from([2, 12, 70]))
+    def outage(self, seconds):
+        """Let every transfer fail, while the chip runs on."""
+        self.good, self.bad, self.lands = 0, 10**9, False
+        self.host.advance(seconds)
+        self.bad = 0
+        self.bus_trouble()
+        self.tally["outages"] += 1
+        self.nothing_burns()
+        self.host.advance(RECOVERY + 5 * self.lag + 1)
+
+    @property
+    def stop_is_sure(self):
+        """Whether a stop that begins now will reach the chip."""
+        well = self.bus_is_well and self.reset_in is None
+        return well and self.calm and self.host.available
+
+    def stop(self, *, crash):
+        since, sure = self.host.time, self.stop_is_sure
+        self.host.stop(crash=crash)
+        if crash:
+            self.referee.crashed(since)
+            self.tally["crashes"] += 1
+        else:
+            self.referee.stopped(since, finishes=sure or None)
+
+    def before_a_start(self):
+        """A start never lights the torch."""
+        if "torch" in self.design.lights:
+            self.referee.may_go_off.add("torch")
+            if not self.chip.currents()["fled"] and not self.faulty:
+                self.referee.must_go_off.add("torch")
+
+    @rule(power_cut=st.booleans(), down_for=st.sampled_from([0, 0, 3, 200]))
+    def restart(self, power_cut, down_for):
         host = self.host
-        invisible = (
-            how == "clean" and self.quiet and not self.bus_was_broken and host.available
-        )
+        invisible = not (power_cut or self.bus_was_broken) and host.available
+        invisible = invisible and self.quiet
         before = invisible and self.lights_shown()
         # What a pulse leaves in the enable register is tidied away at the start.
         internal = "strobe_pin" not in self.design.answers
         modes = (0x04, 0x06) if internal else (0x04,)
         pulsed = self.name == "lm3632a" and self.chip.peek(0x0A) & 0x06 in modes
-        host.stop(crash=how == "crash")
-        if how == "power_cut":
+        self.stop(crash=False)
+        if power_cut:
             self.reset()
-        elif how == "crash":
-            if self.name == "lm3632a" and self.bus_was_broken:
-                # Low bits that were written but never latched: up to 7 codes.
-                self.tolerance = {"rel": 0.022, "abs": 0.086}
-            # The chip's lights win, wherever a fade or a failed command left them.
-            self.trouble(lasting=True)
-        elif self.bus_was_broken:
-            self.told.pop("torch", None)
-        writes = self.writes
-        host.start()
-        if invisible and not pulsed:
+        host.advance(down_for)
+        writes, owed = self.writes, pulsed or self.referee.may_move
+        self.start()
+        if invisible and not owed:
             assert self.writes == writes
-        if invisible:
+        if invisible and not down_for:
             assert self.lights_shown() == before
+
+    @rule(
+        after=st.sampled_from([0, 0.4, 1.1]), down_for=st.sampled_from([0, 0, 3, 200])
+    )
+    def crash(self, after, down_for):
+        """Stop with the disk as it is and the chip as it is."""
+        self.host.advance(after)
+        self.nothing_burns()
+        self.stop(crash=True)
+        self.host.advance(down_for)
+        self.start()
+
+    def start(self):
+        self.host.advance(RELOAD)
+        self.before_a_start()
+        self.host.start()
+        self.referee.disturbed()
+
+    @rule(
+        topic=st.sampled_from(["limits", "limits", "names", "light_sensor"]),
+        number=PICK,
+    )
+    @available
+    def configure(self, topic, number):
+        design, light = self.design, pick(self.design.lights, number)
+        if topic == "limits":
+            limits = (50, 100, 150) if light == "torch" else (5, 7.5, 11, 19)
+            most = pick({*limits} - {design.lights[light][0]}, number // 7)
+            design, answers = (
+                design.with_limit(light, most),
+                {f"max_current_{light}": most},
+            )
+            if most > self.watch.design.lights[light][0]:
+                self.watch.design = self.watch.design.with_limit(light, most)
+        elif topic == "names":
+            answers = {f"name_{light}": f"Light {self.tally['steps']}"}
+        else:
+            others = [s for s in self.sensors if s != design.sensor]
+            answers = pick(others, number)
+            design = design.with_sensor(answers)
+            if len(self.sensors) > 2:
+                answers = {"light_sensor": False} | answers
+            self.referee.zone_may_change()
+        self.host.advance(RELOAD)
+        since, sure = self.host.time, self.stop_is_sure and topic == "names"
+        self.before_a_start()
+        self.scene = None
+        self.host.configure(design, topic, answers)
+        self.referee.stopped(since, finishes=topic != "limits" and (sure or None))
+        if not self.host.driver:  # the chip may follow either wiring, or a mix
+            self.referee.excuse()
+        self.tally["Configure"] += 1
 
     def lights_shown(self):
         """Each light's state; under auto-brightness the level follows the zone."""
@@ -450,21 +644,20 @@ class Machine(RuleBasedStateMachine):
     def heal_and_compare(self):
         host, chip = self.host, self.chip
         self.bad, self.reset_in = 0, None
+        if self.faulty:
+            self.faulty, self.troubled_at = False, host.time
         for control in chip.controls:
             if control.key != "ambient_light":
                 chip.set(control.key, control.default)
         if not host.driver:
-            host.stop(crash=False)
-            host.start()
+            self.stop(crash=False)
+            self.start()
         host.advance(SETTLING)
         assert host.available
-        self.troubled = self.fickle = self.bus_was_broken = False
-        self.tally["compared"] += 1
-
-        for key, (on, brightness) in self.told.items():
-            if not self.switched_by_zone(key):
-                shown = host.shown_light(key)
-                assert shown[:2] == (on, brightness or shown[1]), key
+        self.troubled = self.bus_was_broken = False
+        self.tally["healed"] += 1
+        self.nothing_burns()
+        self.referee.zone_has_settled()
         self.compare_lights()
         self.compare_rails_and_pins()
 
@@ -472,6 +665,8 @@ class Machine(RuleBasedStateMachine):
         host, currents = self.host, self.chip.currents()
         for key, (_, sinks) in self.design.lights.items():
             on, _, effect = host.shown_light(key)
+            if any(c.fade or c.dim_fade for c in self.referee.choices[key]):
+                continue
             if on and effect not in ("off", "auto"):
                 continue
             if (
@@ -483,7 +678,7 @@ class Machine(RuleBasedStateMachine):
             measured = [currents[sink] for sink in sinks]
             for milliamps in [sum(measured)] if key == "rgb" else measured:
                 estimate = host.shown(f"current_{key}")
-                assert milliamps == pytest.approx(estimate, **self.tolerance), key
+                assert milliamps == pytest.approx(estimate, 0.005, 0.001), key
                 assert on or not milliamps, key
 
     def compare_rails_and_pins(self):
@@ -513,10 +708,29 @@ class Machine(RuleBasedStateMachine):
             self.host.advance(0.05)
         assert levels == ({True, False} if on and effect != "off" else {not on})
 
-    @invariant()
     def nothing_burns(self):
-        self.tally["steps"] += 1
+        host, referee = self.host, self.referee
         self.watch.check()
+        if self.faulty or not (host.available and self.bus_is_well):
+            self.troubled_at = host.time
+        in_hand = (
+            host.available and not self.faulty and host.driver.phase.name == "RUNNING"
+        )
+        if self.watch.design != self.design and in_hand:
+            # The new limits count from the end of the fastest ramp.
+            host.advance(0.005)
+            self.watch.check()
+            self.watch.design = self.design
+        if self.name == "lm3632a" and self.watch.flashed():
+            referee.excuse("fled")
+        if self.calm:
+            referee.trouble_is_over()
+        referee.check(in_hand=in_hand and self.bus_is_well, calm=self.calm)
+
+    @invariant()
+    def promises_hold(self):
+        self.tally["steps"] += 1
+        self.nothing_burns()
 
 
 def explore(chip, make_host, steps):
@@ -526,7 +740,7 @@ def explore(chip, make_host, steps):
         stateful_step_count=60,
         deadline=None,
         database=None,
-        phases=[Phase.generate, Phase.shrink],
+        phases=[Phase.generate] + [Phase.shrink] * ("NOSHRINK" not in os.environ),
         suppress_health_check=list(HealthCheck),
         report_multiple_bugs=False,
     )
@@ -534,9 +748,15 @@ def explore(chip, make_host, steps):
         machine = seed(number)(lambda: Machine(chip, make_host, tally))
         run_state_machine_as_test(machine, settings=options)
         # Failures come in runs, so a few dozen commands say little about their share.
-        if tally["steps"] >= steps and tally["done"] >= 60 and tally["compared"]:
+        if tally["steps"] >= steps and tally["done"] >= 60 and tally["healed"]:
             return tally
     return None
+
+
+def report(capsys, title, tally):
+    if "SOAK_STEPS" in os.environ:
+        with capsys.disabled():
+            os.write(2, f"\n{title}: {dict(sorted(tally.items()))}\n".encode())
 
 
 @pytest.fixture
@@ -555,6 +775,4 @@ def test_promises_hold(all_entities, rig, hass_storage, quietly, capsys, chip, h
     )
     tally = explore(chip, make_host, int(STEPS * SHARES[host] / len(CHIPS)))
     assert tally["failed"] < tally["done"]
-    if "SOAK_STEPS" in os.environ:
-        with capsys.disabled():
-            os.write(2, f"\n{chip} {host}: {dict(tally)}\n".encode())
+    report(capsys, f"{chip} {host}", tally)

@@ -21,7 +21,7 @@ from tests.wirings import (
 )
 
 from .boards.start_ups import START_UPS, start_up
-from .chips.common import near
+from .chips.common import exponential, lm3535_milliamps, near
 
 every_chip = pytest.mark.parametrize("chip", CHIPS)
 every_sensor = pytest.mark.parametrize(("chip", "own"), ZONED)
@@ -448,3 +448,95 @@ async def test_a_snapshot_of_the_colours_full_scales_comes_back(rig):
     await async_reproduce_state(rig.hass, scene)
     await board.on("rgb", brightness=255, rgb_color=(255, 255, 255))
     assert [board.milliamps(f"lvled{n}") for n in (1, 2, 3)] == near([5, 9.8, 13])
+
+
+@every_chip
+async def test_slow_dimming_that_begins_in_a_blink_keeps_its_pace(rig, chip):
+    board, twin = await twins(rig, chip)
+    for each in (board, twin):
+        await each.on(light_of(each))
+    await board.on(light_of(board), flash="short")
+    for each in (board, twin):
+        await dim(each, 5, transition=1800)
+    await rig.advance(30)
+    assert alike(board, twin)
+
+
+@every_chip
+async def test_a_long_transition_to_the_same_level_does_not_slow_the_dimming(rig, chip):
+    board, twin = await twins(rig, chip)
+    for each in (board, twin):
+        await each.on(light_of(each))
+        await dim(each, 5, transition=60)
+    await board.on(light_of(board), brightness=255, transition=1800)
+    await rig.advance(40)
+    assert alike(board, twin)
+
+
+@pytest.mark.parametrize("slow", ["dim", "turn_on"])
+@every_chip
+async def test_a_long_fade_does_not_slow_a_change_of_zone(rig, chip, slow):
+    board = await add_automatic(rig, chip, own=False)
+    await rig.advance(5)
+    dark = first_current(board)
+    await move_to(board, 4)
+    report_lux(rig, 20)
+    await rig.advance(5.1)
+    assert first_current(board) > 5 * dark
+    if slow == "dim":
+        await dim(board, 90, transition=1800)
+    else:
+        await board.on(light_of(board), transition=1800)
+    await rig.advance(3)
+    assert first_current(board) == near(dark, rel=0.06)
+
+
+async def test_a_fade_goes_on_after_a_self_test(rig):
+    board, twin = await twins(rig, "lm3533")
+    for each in (board, twin):
+        await each.on("bank_a")
+        await each.off("bank_a", transition=60)
+    await board.act("self_test", "press")
+    await rig.advance(1)
+    assert alike(board, twin)
+
+
+async def test_no_fade_starts_from_a_foreign_level_that_was_repaired(rig):
+    board = await rig.add("lm3535", max_current_bank_a=3)
+    await board.on("bank_a", brightness=5, transition=1800)
+    await rig.advance(1)
+    board.chip.write(0xA0, 0x7F)
+    await rig.advance(30)
+    assert first_current(board) == near(lm3535_milliamps(1))
+    peak(board)
+    await board.on("bank_a", brightness=3, transition=10)
+    await rig.advance(11)
+    assert peak(board) == near(lm3535_milliamps(2))
+
+
+@pytest.mark.parametrize("while_down", [False, True])
+async def test_a_foreign_als_enb_is_not_written_back(rig, while_down):
+    """The simulator raises on such a write."""
+    board = await rig.add("lm3535")
+    await rig.advance(2)
+    if while_down:
+        await board.unload()
+    for register in board.chip.registers():
+        board.chip.poke(register, 0xFF)
+    if while_down:
+        await board.load()
+    await rig.advance(12)
+    assert not board.chip.peek(0x20) & 0x20
+    assert not any(board.chip.currents().values())
+
+
+async def test_a_sunrise_is_on_its_line_when_the_dimming_has_ended(rig):
+    board = await rig.add("lm3532")
+    await dim(board, 1)
+    await board.on("bank_a", brightness=60, transition=1800)
+    await rig.advance(100)
+    await dim(board, 100, transition=25)
+    await board.reload()
+    await rig.advance(26)
+    # 7 % of the way to code 60.
+    assert first_current(board) == near(exponential(4))

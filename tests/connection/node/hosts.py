@@ -80,7 +80,7 @@ class BareHost(hosts.BareHost):
         self.firmware = Firmware(
             self._local.write,
             Clock(lambda: self.time, self._pause),
-            [self._design.address],
+            [self.design.address],
             MAC,
             millis=millis,
         )
@@ -119,6 +119,10 @@ class HomeAssistantHost(hosts.HomeAssistantHost):
     def stop(self, *, crash):
         self._finish_starting()
         super().stop(crash=crash)
+
+    def configure(self, design, topic, answers):
+        self._finish_starting()
+        super().configure(design, topic, answers)
 
     # A poll may fail just before or after a command that works. That hides the state.
 

@@ -1,7 +1,6 @@
 """The fault-injecting state machine, with a bad link between driver and chip."""
 
 from functools import partial
-import os
 
 from hypothesis import strategies as st
 from hypothesis.stateful import rule
@@ -29,16 +28,16 @@ MISHAPS = [
 
 class Machine(local.Machine):
     slow = True
+    lag = 2
 
     @property
-    def quiet(self):
-        return super().quiet and not self.host.network.plan
+    def bus_is_well(self):
+        return super().bus_is_well and not self.host.network.plan
 
-    @rule(how=st.sampled_from(["clean", "crash", "power_cut"]))
-    def restart(self, how):
+    def stop(self, *, crash):
         # A pulse may end during the restart's own trips, and is then tidied away.
         self.bus_was_broken |= self.name == "lm3632a" and bool(self.chip.peek(0x0A) & 4)
-        super().restart(how)
+        super().stop(crash=crash)
 
     @rule(delay=st.sampled_from([0, 0.01, 0.1, 0.3]), jitter=st.sampled_from([0, 0.1]))
     def change_the_delay(self, delay, jitter):
@@ -53,12 +52,12 @@ class Machine(local.Machine):
         plan = self.host.network.plan
         plan.clear()
         plan += [self.host.network.next_trip() for _ in range(good)] + [mishap] * times
-        self.bus_was_broken = True
+        self.bus_trouble()
 
     @rule(millis=st.sampled_from([0, WRAP - 3000]), with_chip=st.booleans())
     def restart_node(self, millis, with_chip):
         self.host.restart_node(millis)
-        self.bus_was_broken = True
+        self.bus_trouble()
         if with_chip:
             self.reset()
 
@@ -78,6 +77,4 @@ def test_promises_hold(node, hass_storage, monkeypatch, capsys, chip, host):
     )
     tally = local.explore(chip, make_host, int(STEPS * local.SHARES[host] / len(CHIPS)))
     assert tally["failed"] < tally["done"]
-    if "SOAK_STEPS" in os.environ:
-        with capsys.disabled():
-            os.write(2, f"\n{chip} {host} on a node: {dict(tally)}\n".encode())
+    local.report(capsys, f"{chip} {host} on a node", tally)

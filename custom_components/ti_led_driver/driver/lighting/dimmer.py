@@ -21,6 +21,8 @@ NEARLY_OVER = 10
 # A fade that is not a straight line is run in legs that are, to within this many codes.
 _STRAIGHT = 2
 _SHORTEST_LEG = 2
+# A fade longer than this does not take all its time to make up for a wrong level.
+_LONG_FADE = 20
 
 type Codes = tuple[int, ...]
 
@@ -155,6 +157,9 @@ class Dimmer(Output):
         if (fade := state.dim_fade) is not None:
             origin += (fade.origin - state.dim) * (1 - fade.progress(now))
         fade = Fade(origin, now, now + seconds) if seconds and self.shining else None
+        if self._blinks.value:
+            self.halt()
+            seconds = 0  # back from the blink, and the fade goes on from there
         self.catch_up(seconds)
         self.state = state._replace(dim=percent, dim_fade=fade)
 
@@ -190,6 +195,8 @@ class Dimmer(Output):
                 color = before.color if origin else state.color
                 fade = Fade(origin, now, now + seconds, color)
                 self.state = self.state._replace(fade=fade)
+            elif seconds > _LONG_FADE:
+                return Move(before, within=min(within, _SHORTEST_LEG))
             within = within if origin else seconds
         return Move(before, within=within)
 
@@ -280,12 +287,23 @@ class Dimmer(Output):
         """Send the channels to where the output belongs so many seconds from now."""
         state, now = self.state, self._trip.now()
         if state.fades_end is not None:
+            if seconds > _LONG_FADE and self._is_astray(now):
+                seconds = _SHORTEST_LEG
+            # The line bends where one of two fades ends.
+            for fade in filter(None, (state.fade, state.dim_fade)):
+                if seconds > _LONG_FADE and fade.end > now:
+                    seconds = min(seconds, fade.end - now)
             while seconds > _SHORTEST_LEG and not self._is_straight(now, seconds):
                 seconds /= 2
         self._leg_end.set(-inf if state.fades_end is None else now + seconds)
         codes = self.codes_at(state, now + seconds)
         for channel, code in zip(self.channels, codes, strict=True):
             channel.go(code, seconds, in_current=_blends(state))
+
+    def _is_astray(self, now: float) -> bool:
+        """Return whether the output is off its line, as in a change of zone."""
+        codes = zip(self.channels, self.codes_at(self.state, now), strict=True)
+        return any(abs(c.present - n) > _STRAIGHT + c.top() / 255 for c, n in codes)
 
     def _is_straight(self, now: float, seconds: float) -> bool:
         state = self.state
@@ -346,6 +364,9 @@ class Dimmer(Output):
 
     @override
     def surveyed(self, survey: Survey) -> None:
+        if survey.wrong:
+            # Or the next fade would start from a level that others have written.
+            self._drop_leg()
         for channel, code in zip(self.channels, self._codes_due(), strict=True):
             if survey.at_start:
                 channel.adopt(code)

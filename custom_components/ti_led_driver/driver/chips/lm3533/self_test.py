@@ -32,6 +32,7 @@ class SelfTest(Part):
         super().__init__(chip)
         self._sinks = chip.sinks
         self._limits = limits
+        self._banks = chip.engine.riders if chip.engine else []
         self._asked = chip.cell(value=False, staged=True)
         self._results: Cell[Mapping[tuple[str, str], bool]] = chip.cell({})
         chip.fix(FAULT_CHECK, [])
@@ -54,6 +55,8 @@ class SelfTest(Part):
             self._asked.set(False)
             with self._registers.detour():
                 self._results.set({**self._results.value, **self._measure()})
+            for bank in self._banks:
+                bank.pin()  # it is dark now, so a fade must wait for its start-up ramp
             # A reset in between would have read as no fault at all.
             self._registers.check()
 

@@ -78,7 +78,8 @@ SENSOR = SensorFields(
     rising=BOUNDARIES,
     start_time=0.35,
 )
-AUTO_B = _config.bit("ALS_ENB", 5)
+# The zones in which a set bit lights bank B are unknown, so it is never written.
+AUTO_B = _config.bits("ALS_ENB", 5, 5, Table((False, None)))
 AUTO_A = _config.bit("ALS_ENA", 4)
 ROUTE = {
     "d53": _config.bits("D53_ON_A", 2, 2, Table((B, A))),
