@@ -149,11 +149,27 @@ views:
             features:
               - type: light-brightness
             features_position: inline
+          - type: heading
+            heading: Wake and sleep
+            icon: mdi:sleep
+          - type: tile
+            entity: sensor.simulated_lm3632a_panel
+            name: Panel
+          - type: tile
+            entity: switch.simulated_lm3632a_sleep_when_idle
+            name: Sleep when idle
           - type: tile
             entity: input_boolean.motion
-            name: Motion (wakes it)
+            name: Motion
             features:
               - type: toggle
+            features_position: inline
+          - type: tile
+            entity: input_button.doorbell
+            name: Doorbell
+            hide_state: true
+            features:
+              - type: button
             features_position: inline
           - type: heading
             heading: LCD bias

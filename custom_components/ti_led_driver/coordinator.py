@@ -131,7 +131,12 @@ class ChipCoordinator(Source):
             LightSensor(hass, entry, chip.ambient, self._step)
         if stored_settings(entry) is not None:
             self._add_panel(saved)
-        await self._async_check(partial(chip.start, saved), ConfigEntryNotReady)
+        try:
+            await self._async_check(partial(chip.start, saved), ConfigEntryNotReady)
+        except ConfigEntryNotReady:
+            if self.panel is not None:
+                self.panel.async_wait_for_retry()
+            raise
         self.data, self.last_update_success = chip.snapshot, True
         self._async_refresh_finished()
         if saved and chip.saved and saved.get("wiring") != chip.saved["wiring"]:

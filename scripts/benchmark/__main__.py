@@ -9,7 +9,19 @@ import sys
 from homeassistant import runner
 from homeassistant.const import __version__
 
-from . import burst, counts, latency, node, poll, recorder, reset, scaling, trips
+from . import (
+    burst,
+    counts,
+    latency,
+    node,
+    poll,
+    recorder,
+    reset,
+    scaling,
+    trips,
+    visit,
+    wake,
+)
 from .home import open_home
 
 PARTS = {
@@ -23,6 +35,8 @@ PARTS = {
     "reset": reset.measure,
     "node": node.measure,
     "recorder": recorder.measure,
+    "wake": wake.measure,
+    "visit": visit.measure,
 }
 
 

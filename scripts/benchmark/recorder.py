@@ -75,11 +75,11 @@ async def measure(home: Home) -> Table:
 async def _hour(rig: Any, bus: Any, chip: str, light: Light) -> tuple[int, int]:
     """Return the rows from an hour of this light, and those of its statistics."""
     entry_id, shine = await _add(rig, bus, chip)
-    before = await _rows(rig.hass)
+    before = await count_rows(rig.hass)
     for second in range(HOUR):
         shine(light(second))
         await rig.advance(1)
-    rows = await _rows(rig.hass) - before
+    rows = await count_rows(rig.hass) - before
     statistics = await _compile_statistics(rig.hass)
     await rig.hass.config_entries.async_remove(entry_id)
     return rows.total(), statistics
@@ -106,7 +106,7 @@ async def _add(rig: Any, bus: Any, chip: str) -> tuple[str, Callable[[float], No
     return board.entry.entry_id, shine
 
 
-async def _rows(hass: HomeAssistant) -> Counter[str]:
+async def count_rows(hass: HomeAssistant) -> Counter[str]:
     """Count by table, once the recorder has caught up."""
     await hass.async_add_executor_job(recorder.get_instance(hass).block_till_done)
     return await hass.async_add_executor_job(
@@ -116,10 +116,10 @@ async def _rows(hass: HomeAssistant) -> Counter[str]:
 
 async def _compile_statistics(hass: HomeAssistant) -> int:
     """Return the rows that an hour's statistics take, less the recorder's own log."""
-    before = await _rows(hass)
+    before = await count_rows(hass)
     for start in islice(_PERIODS, 12):
         recorder.get_instance(hass).queue_task(StatisticsTask(start, fire_events=False))
-    rows = await _rows(hass) - before
+    rows = await count_rows(hass) - before
     return rows["statistics"] + rows["statistics_short_term"]
 
 

@@ -32,31 +32,34 @@ async def show_progress() -> None:
         say(f"    still working ({seconds} s)")
 
 
-async def automate_panel(client: Client, panel: dict[str, str]) -> None:
-    """Let a toggle stand in for a motion sensor, and have it wake a panel."""
-    toggle = await client.command(
+async def set_up_panel(client: Client, panel: dict[str, str]) -> None:
+    """Let a toggle and a button stand in for a motion sensor and a doorbell."""
+    await client.command(
         "input_boolean/create", name="Motion", icon="mdi:motion-sensor"
     )
-    motion = f"input_boolean.{toggle['id']}"
-    inputs = {
-        "motion_sensors": [motion],
-        "backlight": panel["backlight"],
-        "lcd_bias": panel["lcd_bias"],
+    await client.command("input_button/create", name="Doorbell", icon="mdi:doorbell")
+    await client.call("turn_on", "input_boolean.motion")
+    light = await client.command(
+        "config/entity_registry/get", entity_id=panel["backlight"]
+    )
+    flows = "/api/config/config_entries/options/flow"
+    step = await client.request(
+        "POST", flows, json={"handler": light["config_entry_id"]}
+    )
+    answers = {
+        "motion_sensors": ["input_boolean.motion"],
+        "wake_entities": ["input_button.doorbell"],
         "dim_after": {"seconds": 5},
         "off_after": {"seconds": 20},
     }
-    blueprint = {"path": f"{DOMAIN}/panel_wakes_on_motion.yaml", "input": inputs}
-    await client.request(
-        "POST",
-        "/api/config/automation/config/panel",
-        json={"alias": "Panel wakes on motion", "use_blueprint": blueprint},
-    )
-    await client.command("call_service", domain="automation", service="reload")
-    await client.call("turn_on", motion)
+    for given in ({"next_step_id": "presence"}, answers):
+        step = await client.request("POST", f"{flows}/{step['flow_id']}", json=given)
+    if step["type"] != "create_entry":
+        raise ApiError(f"Could not set up wake and sleep: {step}")
 
 
 async def furnish(client: Client) -> None:
-    """Add the chips, an automation and the dashboard."""
+    """Add the chips, wake and sleep, and the dashboard."""
     for chip, sample in SAMPLES.items():
         say(f"==> Adding a simulated {chip.upper()}")
         entities = await client.add_simulated_chip(
@@ -65,7 +68,7 @@ async def furnish(client: Client) -> None:
         for key, how in sample.scene.items():
             await client.call("turn_on", entities[key], **how)
         if "lcd_bias" in entities:
-            await automate_panel(client, entities)
+            await set_up_panel(client, entities)
     await client.command(
         "lovelace/dashboards/create",
         url_path=DASHBOARD,

@@ -479,3 +479,55 @@ async def test_a_light_that_a_fault_has_shut_down_is_not_lit_again_and_again(rig
     await rig.advance(30)
     assert shows(board, "asleep", 0)
     assert not board.adapter.writes
+
+
+@pytest.mark.parametrize("by", ["longer_time", "no_time", "morning"])
+async def test_only_activity_ends_its_sleep(rig, by):
+    await report(rig, NIGHT, "on")
+    board, _ = await panel(rig, night_entity=NIGHT, night_switch_off=by == "morning")
+    await rig.advance(70 if by == "morning" else 400)
+    if by == "morning":
+        await report(rig, NIGHT, "off")
+    else:
+        await board.set("off_after", 0 if by == "no_time" else 3600)
+    await rig.advance(3)
+    assert shows(board, "asleep", 0)
+
+
+async def test_saving_the_form_leaves_a_hold_standing(rig):
+    board, full = await panel(rig)
+    await board.act("bank_a", "wake", domain=DOMAIN, duration={"minutes": 5})
+    await set_up(board)
+    await rig.advance(359)
+    assert shows(board, "awake", full)
+
+
+@pytest.mark.parametrize("by", ["visit", "press"])
+async def test_what_happens_between_tries_to_set_up_counts(rig, by):
+    await report(rig, BELL, "t1")
+    node = await FakeNode.create(rig)
+    board = await node.add("lm3532")
+    await board.on("bank_a", brightness=255)
+    full = first_current(board)
+    await set_up(board, wake_entities=[BELL])
+    await board.off("bank_a")
+    await board.unload()
+    node.disconnect()
+    await board.load()
+    await rig.advance(100)
+    await (visit(rig) if by == "visit" else report(rig, BELL, "t2"))
+    await rig.advance(30)
+    node.connect()
+    await rig.advance(29)
+    assert shows(board, "awake", full)
+    await rig.advance(4)
+    assert shows(board, "dimmed", 0.15 * full)
+
+
+async def test_a_hold_ends_as_the_fade_to_off_begins(rig):
+    board, full = await panel(rig)
+    await board.act("bank_a", "wake", domain=DOMAIN, duration={"minutes": 5})
+    await board.act("bank_a", "sleep", domain=DOMAIN)
+    await board.on("bank_a")
+    await rig.advance(63)
+    assert shows(board, "dimmed", 0.15 * full)

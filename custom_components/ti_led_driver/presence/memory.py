@@ -9,19 +9,17 @@ from ..driver import YES_NO, DamagedStateError, RefusedError, Span
 SAVED_AS = "presence"
 
 _TIMESTAMP = Span(-1e12, 1e12)
-_FLAGS = ("held", "asleep", "wake_owed", "sleep_when_idle", "entity_night")
+_FLAGS = ("held", "wake_owed", "sleep_when_idle", "entity_night")
 
 
 @dataclass(slots=True)
 class Memory:
     """The last activity, and the last that was known of each input."""
 
-    #: When the countdown starts, on the monotonic clock. None is long ago.
+    #: When the countdown starts, on the monotonic clock. None once it has run out.
     last_activity: float | None = None
     #: Whether presence, or the switch, holds the panel awake.
     held: bool = False
-    #: Whether the countdown has run out, and the lights have gone dark.
-    asleep: bool = False
     #: Whether the lights have yet to be told of a wake.
     wake_owed: bool = False
     sleep_when_idle: bool = True

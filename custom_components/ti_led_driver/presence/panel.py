@@ -1,10 +1,8 @@
 """Keeps a chip's lights in line with the rules, and offers the entities for that."""
 
-import asyncio
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
 from functools import partial
-from math import inf
 from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry
@@ -13,14 +11,11 @@ from homeassistant.core import HomeAssistant, callback
 from ..const import CONF_PRESENCE, PANEL_STATE_KEY
 from ..driver import YES_NO, Chip, Control, Name, Offer, Reading, SleepRequest, Span
 from ..entities.base_coordinator import LocalSource
-from .inputs import Inputs
+from .countdown import Countdown
 from .memory import SAVED_AS, Memory
-from .night import Night
 from .rules import ASLEEP, AWAKE, DIMMED, LONGEST_TIME, Settings, evaluate
 
 _SECONDS = Span(0, LONGEST_TIME, 1, "s")
-# asyncio may run a timer a hair early.
-_TIMER_MARGIN = 1e-4
 
 
 def stored_settings(entry: ConfigEntry) -> Settings | None:
@@ -64,45 +59,47 @@ class Panel(LocalSource):
         self._chip = chip
         self._step = step
         self._save = save
-        now = hass.loop.time()
-        self._memory = memory = Memory(last_activity=now)
-        if saved and SAVED_AS in saved:
-            self._memory = memory = Memory.parse(saved[SAVED_AS], chip.epoch)
-        self._night = Night(memory)
-        self._wakes = chip.sleep.request.wakes + memory.wake_owed
+        memory = Countdown.take_over(hass, entry)
+        if memory is None and saved and SAVED_AS in saved:
+            memory = Memory.parse(saved[SAVED_AS], chip.epoch)
+        self._memory = memory or Memory(last_activity=hass.loop.time())
+        self._countdown = Countdown(
+            hass, entry, self._stored_settings(), self._memory, self.async_update
+        )
+        self._countdown.wakes = chip.sleep.request.wakes + self._memory.wake_owed
         self._turn_ons = chip.sleep_report.turn_ons
-        self._timer: asyncio.TimerHandle | None = None
         self._chip_available = True
-        self._follow_settings()
-        self._night.update(self._settings, self._inputs.night_state)
-        if memory.asleep and memory.last_activity is not None:
-            idle_for, night = now - memory.last_activity, self._night.is_night
-            if evaluate(self._settings, idle_for, night=night).state != ASLEEP:
-                memory.last_activity = None  # a clock that is wrong must not wake it
+        self._saved_activity: object = None
 
     @property
     def lights(self) -> list[str]:
         """The keys of the lights that take part."""
-        return [key for key in self._settings.lights if key in self._chip.outputs]
+        chosen = self._countdown.settings.lights
+        return [key for key in chosen if key in self._chip.outputs]
 
     @property
     def saved(self) -> dict[str, object]:
         """Its part of the file of saved choices."""
-        return {SAVED_AS: self._memory.export(self._chip.epoch)}
+        data = self._memory.export(self._chip.epoch)
+        # Its sleep is saved when the fade is over, in one write with the LCD bias.
+        if data["last_activity"] is not None or not self._chip.sleep_report.shining:
+            self._saved_activity = data["last_activity"]
+        return {SAVED_AS: data | {"last_activity": self._saved_activity}}
 
     @callback
     def async_settings_changed(self) -> None:
         """Take new settings, and start the countdown unless the panel is dark."""
-        self._inputs.stop()
-        self._follow_settings()
-        lit = any(self._chip.snapshot[key].on for key in self.lights)
-        self._memory.last_activity = self.hass.loop.time() if lit else None
+        self._countdown.follow(self._stored_settings())
+        if any(self._chip.snapshot[key].on for key in self.lights):
+            self._countdown.restart()
+        else:
+            self._memory.last_activity = None
         self.async_update()
 
     @callback
     def async_hold_awake(self, seconds: float) -> None:
         """Put off the start of the countdown."""
-        self._note_activity(self.hass.loop.time() + seconds)
+        self._countdown.restart(after=seconds)
         self.async_update()
 
     @callback
@@ -113,6 +110,12 @@ class Panel(LocalSource):
         if changed:
             self.async_update_listeners()
 
+    @callback
+    def async_wait_for_retry(self) -> None:
+        """Let go of a chip that has failed to start, but go on following the room."""
+        self._stopped = True
+        self._countdown.run_until_next_setup()
+
     @override
     def is_available(self, key: str) -> bool:
         return key != PANEL_STATE_KEY or self._chip_available
@@ -122,85 +125,44 @@ class Panel(LocalSource):
         """Work out how the panel should be now, and have the chip follow."""
         if self._stopped:
             return
-        memory, settings, now = self._memory, self._settings, self.hass.loop.time()
-        self._night.update(settings, self._inputs.night_state)
-        night = self._night.is_night
-        self._read_inputs(now, ignored=night and not settings.night_wakes)
-        self._read_lights(now)
-        last = -inf if memory.last_activity is None else memory.last_activity
-        verdict = evaluate(settings, None if memory.held else now - last, night=night)
-        memory.asleep = verdict.state == ASLEEP and not self._chip.sleep_report.shining
+        self._read_lights()
+        countdown = self._countdown
+        verdict = countdown.update()
+        settings, night = countdown.settings, countdown.night.is_night
         request = SleepRequest(
             tuple(self.lights),
             awake=verdict.state == AWAKE,
             share=verdict.share,
             awake_share=evaluate(settings, None, night=night).share,
-            wakes=self._wakes,
+            wakes=countdown.wakes,
             keep_bias=settings.keep_bias_on,
         )
         if request != self._chip.sleep.request:
             self._chip.sleep.request = request
             self._step()
-        self._schedule(
-            None if verdict.changes_at is None else last + verdict.changes_at,
-            None if (left := self._night.changes_in) is None else now + left,
-        )
         self._save()
         self._publish()
 
     @override
     async def async_shutdown(self) -> None:
         if not self._stopped:
-            self._inputs.stop()
-            self._schedule()
+            self._countdown.stop()
         await super().async_shutdown()
 
-    def _follow_settings(self) -> None:
-        entry = self.config_entry
-        self._settings = stored_settings(entry) or Settings(lights=())
-        self._inputs = Inputs(
-            self.hass, entry, self._settings, self._memory.seen_on, self.async_update
-        )
+    def _stored_settings(self) -> Settings:
+        return stored_settings(self.config_entry) or Settings(lights=())
 
-    def _read_inputs(self, now: float, *, ignored: bool) -> None:
-        memory = self._memory
-        present, began = self._inputs.presence(ignored=ignored)
-        if (self._inputs.pressed() and not ignored) or began:
-            self._wakes += 1
-            self._note_activity(now)
-        held = present or not memory.sleep_when_idle
-        if memory.held and not held:
-            self._note_activity(now)
-        memory.held, memory.seen_on = held, self._inputs.seen_on
-
-    def _read_lights(self, now: float) -> None:
+    def _read_lights(self) -> None:
         memory, report = self._memory, self._chip.sleep_report
         if report.turn_ons != self._turn_ons:
             self._turn_ons = report.turn_ons
-            self._note_activity(now)
-        memory.wake_owed = self._wakes != report.request.wakes
+            self._countdown.restart()
+        memory.wake_owed = self._countdown.wakes != report.request.wakes
         up_to_date = list(report.request.lights) == self.lights and not memory.wake_owed
-        if up_to_date and not (report.on or report.shining):
-            memory.last_activity = None  # turned off: no countdown, and no hold
-
-    def _note_activity(self, time: float) -> None:
-        last = self._memory.last_activity
-        self._memory.last_activity = time if last is None else max(last, time)
-
-    def _schedule(self, *times: float | None) -> None:
-        due = min((time for time in times if time is not None), default=None)
-        if self._timer is not None:
-            if due is not None and abs(due - self._timer.when()) < 0.01:
-                return
-            self._timer.cancel()
-        self._timer = None
-        if due is not None:
-            self._timer = self.hass.loop.call_at(due + _TIMER_MARGIN, self._on_time)
-
-    @callback
-    def _on_time(self) -> None:
-        self._timer = None
-        self.async_update()
+        if up_to_date and not report.on and (last := memory.last_activity) is not None:
+            # Turning them off ends a hold at once, and the countdown after their fade.
+            now = self.hass.loop.time()
+            memory.last_activity = min(last, now) if report.shining else None
 
     # Entities
 
@@ -214,7 +176,10 @@ class Panel(LocalSource):
                 self._set_sleep_when_idle,
             ),
             Control(
-                Name("night"), lambda: self._night.is_night, YES_NO, self._set_night
+                Name("night"),
+                lambda: self._countdown.night.is_night,
+                YES_NO,
+                self._set_night,
             ),
             *(
                 Control(
@@ -236,23 +201,23 @@ class Panel(LocalSource):
 
     def _set_sleep_when_idle(self, on: object) -> None:
         if self._memory.sleep_when_idle and not YES_NO.check(on):
-            self._wakes += 1
+            self._countdown.wake()
         self._memory.sleep_when_idle = YES_NO.check(on)
         self.async_update()
 
     def _set_night(self, on: object) -> None:
-        self._night.switch(on=YES_NO.check(on))
+        self._countdown.night.switch(on=YES_NO.check(on))
         self.async_update()
 
     def _time(self, key: str) -> object:
-        return getattr(self._settings, key)
+        return getattr(self._countdown.settings, key)
 
     def _set_time(self, key: str, seconds: object) -> None:
         # From the entry, where a renamed entity has its new id.
-        settings = stored_settings(self.config_entry) or self._settings
+        settings = self._stored_settings()
         change: dict[str, Any] = {key: _SECONDS.check(seconds)}
-        self._settings = replace(settings, **change)
-        store_settings(self.hass, self.config_entry, self._settings)
+        settings = self._countdown.settings = replace(settings, **change)
+        store_settings(self.hass, self.config_entry, settings)
         self.async_update()
 
     @override

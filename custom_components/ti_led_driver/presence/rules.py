@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
+from math import inf
 from typing import NamedTuple
 
 AWAKE, DIMMED, ASLEEP = PANEL_STATES = ("awake", "dimmed", "asleep")
@@ -43,7 +44,10 @@ class Verdict(NamedTuple):
 
 
 def evaluate(settings: Settings, idle_for: float | None, *, night: bool) -> Verdict:
-    """Return how the panel should be after some idle seconds, or None if held awake."""
+    """Return how the panel should be after some idle seconds.
+
+    They are None while it is held awake, and infinite once it has gone to sleep.
+    """
     full = settings.night_level if night else 100
     if idle_for is None:
         return Verdict(AWAKE, full, None)
@@ -51,7 +55,7 @@ def evaluate(settings: Settings, idle_for: float | None, *, night: bool) -> Verd
     off_at = settings.dim_after + settings.off_after if settings.off_after else None
     if night and settings.night_switch_off and dim_at:
         off_at = dim_at
-    if off_at and idle_for >= off_at:
+    if idle_for >= (off_at or inf):
         return Verdict(ASLEEP, 0, None)
     if dim_at and idle_for >= dim_at:
         return Verdict(DIMMED, full * settings.idle_level / 100, off_at)
