@@ -7,8 +7,8 @@
 #     ti_led_bus: panel_bus      # the id of the bus under `i2c:`
 #     ti_led_addresses: [0x38]   # the only addresses that are served
 #
-# Give that bus `frequency: 100kHz` and `scan: false`. The project's docs/esphome.md has
-# the wire format.
+# Give that bus `frequency: 100kHz` and `scan: false`. The project's
+# docs/development/wire-format.md has the wire format.
 
 esphome:
   min_version: 2026.4.0

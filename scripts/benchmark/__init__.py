@@ -1,1 +1,1 @@
-"""What scripts/bench runs. docs/performance.md describes the method."""
+"""What scripts/bench runs. docs/development/performance.md describes the method."""

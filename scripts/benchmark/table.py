@@ -1,4 +1,4 @@
-"""Results, as Markdown that can be pasted into docs/performance.md."""
+"""Results, as Markdown that can be pasted into docs/development/performance.md."""
 
 from collections.abc import Iterable
 

@@ -13,9 +13,11 @@ from custom_components.ti_led_driver.entities.simulation import (
 from custom_components.ti_led_driver.simulator import MODELS
 from tests.checks import ROOT, TEXTS
 from tests.manual import DOCS, anchors, examples, flattened, prose, rows
+from tests.outages import configure
 
 PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
-SHARED = [DOCS / name for name in ("setup.md", "lights.md", "ambient-light.md")]
+REFERENCE = DOCS / "reference"
+SHARED = [REFERENCE / "entities.md"]
 
 PLACEHOLDERS = {
     "n": r"\d",
@@ -93,6 +95,45 @@ def test_the_readme_links_to_every_page():
     assert [p.name for p in pages if f"({p.relative_to(ROOT)})" not in text] == []
 
 
+def test_the_guides_are_half_an_hours_reading():
+    assert sum(len(page.read_text().split()) for page in DOCS.glob("*.md")) < 8000
+
+
+def test_paths_into_the_manual_exist():
+    files = [
+        file
+        for folder in (
+            "custom_components",
+            "scripts",
+            "esphome",
+            "blueprints",
+            ".github",
+        )
+        for file in (ROOT / folder).rglob("*")
+        if file.is_file() and file.suffix not in (".pyc", ".png")
+    ]
+    named = {p for f in files for p in re.findall(r"docs/[\w/.-]+\.md", f.read_text())}
+    assert named
+    assert [path for path in named if not (ROOT / path).exists()] == []
+
+
+async def test_wake_and_sleep_has_its_fields_entities_and_example(rig):
+    page = DOCS / "wake-and-sleep.md"
+    board = await rig.add("lm3532")
+    before = set(board.entity_ids())
+    await configure(board, "presence", idle_level=20)
+    fields = set(board.entry.options["presence"])
+    assert documented([page], "Field") == fields
+    assert documented(SHARED, "Key of the panel") == set(board.entity_ids()) - before
+
+    (call,) = examples(page.name)
+    await rig.hass.services.async_call(
+        *call["action"].split("."), call["data"], target=call["target"], blocking=True
+    )
+    await rig.advance(655)
+    assert board.milliamps("iled1") == pytest.approx(20.2)
+
+
 def test_the_readmes_pictures_show_in_hacs():
     # It completes a picture's relative address in Markdown, and not in HTML.
     assert not re.search(r"<img[^>]*src=(?!.https:)", prose(PAGES[0]))
@@ -119,16 +160,16 @@ def test_tables_lead_with_names_that_are_on_screen(page):
 @pytest.mark.parametrize("action", TEXTS["services"])
 def test_an_actions_section_has_its_fields(action):
     words = TEXTS["services"][action]
-    listed = rows(DOCS / "actions.md", "Field", section=words["name"])
+    listed = rows(REFERENCE / "actions.md", "Field", section=words["name"])
     assert {row["Field"].strip("`"): row["On screen"] for row in listed} == {
         key: field["name"] for key, field in words.get("fields", {}).items()
     }
 
 
-def test_troubleshooting_quotes_every_message_and_no_other():
+def test_the_list_of_messages_quotes_every_message_and_no_other():
     entries = {
         (row["Key"].strip("`"), ".*".join(map(re.escape, row["Message"].split("…"))))
-        for row in rows(DOCS / "troubleshooting.md", "Message")
+        for row in rows(REFERENCE / "messages.md", "Message")
     }
     pairs = {
         (message, entry)
@@ -144,7 +185,7 @@ def test_troubleshooting_quotes_every_message_and_no_other():
 @pytest.mark.parametrize("chip", CHIPS)
 def test_a_chips_page_has_its_keys_and_no_others(chip, heading):
     found = keys(chip, heading)
-    own = documented([DOCS / "chips" / f"{chip}.md"], heading)
+    own = documented([REFERENCE / "chips" / f"{chip}.md"], heading)
     assert not unmatched(found, own | documented(SHARED, heading))
     assert not unused(found, own)
 
@@ -162,7 +203,7 @@ def test_the_simulators_entities_are_listed():
         for each in described(chip)
         for offer in simulator_offers(each, MODELS[chip](lambda: 0))
     }
-    patterns = documented([DOCS / "setup.md"], "Key")
+    patterns = documented(SHARED, "Key")
     assert not unmatched(found, patterns)
     assert not unused(found, patterns)
 
@@ -170,7 +211,7 @@ def test_the_simulators_entities_are_listed():
 @pytest.mark.parametrize("chip", CHIPS)
 def test_every_register_that_the_simulator_has_is_in_the_chips_table(chip):
     listed = set()
-    for row in rows(DOCS / "chips" / f"{chip}.md", "Register"):
+    for row in rows(REFERENCE / "chips" / f"{chip}.md", "Register"):
         for first, last in re.findall(r"0x(\w\w)(?: to 0x(\w\w))?", row["Register"]):
             listed.update(range(int(first, 16), int(last or first, 16) + 1))
     assert listed == set(MODELS[chip].register_map)
@@ -181,7 +222,7 @@ async def test_the_action_examples_run_and_respond_as_shown(rig):
     await rig.add("lm3533", rgb_light=True)
     await rig.add("lm3528", bus=2, hwen_pin="indicator")
     await rig.poll()
-    shown = examples("lights.md") + examples("actions.md")
+    shown = examples("lights.md") + examples("reference/actions.md")
     responses = [
         await rig.hass.services.async_call(
             *call["action"].split("."),
@@ -200,7 +241,7 @@ async def test_the_scene_example_brings_back_auto_brightness(rig):
     rig.hass.states.async_set("sensor.room", 80)
     board = await rig.add("lm3532", illuminance_entity="sensor.room")
     assert await async_setup_component(
-        rig.hass, "scene", {"scene": examples("scenes.md")}
+        rig.hass, "scene", {"scene": examples("automations.md")[2:]}
     )
     await rig.settle()
     await board.on("bank_a", brightness=255)
@@ -218,7 +259,7 @@ async def test_the_automation_examples_act_in_the_dark_only(rig):
     board = await rig.add("lm3532", light_sensor=True, sensitivity=0.4)
     board.chip.set("ambient_light", 1000)
     await rig.poll()
-    config = {"automation": examples("ambient-light.md")}
+    config = {"automation": examples("automations.md")[:2]}
     assert await async_setup_component(hass, "automation", config)
     calls = async_mock_service(hass, "light", "turn_on")
 

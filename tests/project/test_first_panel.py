@@ -1,8 +1,6 @@
 """The manual's worked board, followed as it is written."""
 
 import re
-from shutil import copytree
-from unittest.mock import patch
 
 from homeassistant.core import callback
 from homeassistant.data_entry_flow import FlowResultType
@@ -14,17 +12,12 @@ from tests.checks import ROOT
 from tests.connection.node.fake_node import FakeNode
 from tests.forms import fill, texts
 from tests.manual import DOCS, examples, rows
+from tests.outages import configure
 from tests.rig import Board
 
 PAGE = DOCS / "first-panel.md"
 LUX, MOTION = "sensor.hall_illuminance", "binary_sensor.hall_motion"
 HWEN = "input_boolean.hwen"  # for the node's GPIO
-
-
-@pytest.fixture
-def hass_config_dir(tmp_path):
-    copytree(ROOT / "blueprints", tmp_path / "config/blueprints")
-    return str(tmp_path / "config")
 
 
 @pytest.fixture
@@ -91,33 +84,23 @@ async def test_auto_brightness_gives_the_currents_in_the_table(rig, board):
         assert round(board.milliamps("iled1"), 1) == figure(row["Current"])
 
 
-async def test_the_automation_dims_switches_off_and_wakes(rig, board):
-    config = {"automation": examples(PAGE.name)[0]}
-    assert await async_setup_component(rig.hass, "automation", config)
-    await rig.settle()
-
-    # The bench would wait for the automation's delays, so only the bus is waited for.
-    async def settle():
-        for _ in range(3):
-            await rig.advance(0, wait=False)
-            await board.entry.runtime_data.async_command(lambda: None)
-
+async def test_it_dims_switches_off_and_wakes(rig, board):
+    await configure(board, "presence", motion_sensors=[MOTION])
     for motion, seconds, milliamps in (
         ("on", 5, 4.5),
         ("off", 59, 4.5),
-        ("off", 5, 1),
-        ("off", 290, 1),
+        ("off", 5, 0.7),
+        ("off", 290, 0.7),
         ("off", 15, 0),
         ("on", 0.1, 4.5),
     ):
         rig.hass.states.async_set(MOTION, motion)
-        with patch.object(rig, "settle", settle):
-            await rig.advance(seconds)
+        await rig.advance(seconds)
         assert round(board.milliamps("iled1"), 1) == milliamps
         assert board.state("auto_brightness_bank_a") == "on"
-    await rig.hass.services.async_call("automation", "turn_off", {"entity_id": "all"})
 
 
 async def test_the_cards_entities_are_enabled(rig, board):
-    for card in examples(PAGE.name)[1]["cards"]:
-        assert rig.hass.states.get(card["entity"]).state in ("on", "2")
+    await configure(board, "presence", motion_sensors=[MOTION])
+    for card in examples(PAGE.name)[0]["cards"]:
+        assert rig.hass.states.get(card["entity"]).state in ("on", "2", "awake")

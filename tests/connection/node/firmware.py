@@ -1,4 +1,4 @@
-"""The node's package in Python, written from docs/esphome.md and not from `wire.py`.
+"""The node's package in Python, written from the manual and not from `wire.py`.
 
 tests/esphome holds it to the real one, byte for byte.
 """
