@@ -18,7 +18,7 @@ from homeassistant.components.light import (
     LightEntityFeature,
 )
 from homeassistant.const import Platform
-from homeassistant.core import HomeAssistant
+from homeassistant.core import Context, HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .connection.command_queue import LIGHT
@@ -78,6 +78,7 @@ class ChipLight(OfferEntity[Output], LightEntity):
         elif not entity_name(source.hass, Platform.LIGHT, offer.key):
             self._attr_name = plain_name(offer.key)
         self._flash_requests = FlashRequests(self)
+        self._asked_to_flash = False
         mode, features = ColorMode.ONOFF, LightEntityFeature(0)
         if offer.dimmable:
             mode = ColorMode.RGB if offer.colored else ColorMode.BRIGHTNESS
@@ -133,9 +134,16 @@ class ChipLight(OfferEntity[Output], LightEntity):
         if not self.offer.can_blink:
             self.async_on_remove(self._flash_requests.async_listen())
 
+    @callback
+    @override
+    def async_set_context(self, context: Context) -> None:
+        # Home Assistant calls this just before each action.
+        super().async_set_context(context)
+        self._asked_to_flash = self._flash_requests.has(context)
+
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        if self._flash_requests.has(self._context):
+        if self._asked_to_flash:
             _LOGGER.warning("%s cannot blink, and is left as it is", self.entity_id)
             return
         if (effect := kwargs.pop(ATTR_EFFECT, None)) is not None:

@@ -1,5 +1,6 @@
 """Each way to install, on a Home Assistant that cannot see the checkout."""
 
+import ast
 import os
 from pathlib import Path
 import re
@@ -72,7 +73,8 @@ async def test_loads_and_dims_without_warnings(server, tmp_path):
     try:
         with log.open("wb") as output:
             async with server.run("-Walways", log=output) as client:
-                await dim_a_light(client)
+                entities = await dim_a_light(client)
+                await check_the_other_files(client, entities["bank_a"])
     finally:
         print(log.read_text())  # noqa: T201 - shown on failure
 
@@ -83,12 +85,70 @@ async def test_loads_and_dims_without_warnings(server, tmp_path):
     assert [line for line in mentions if UNTESTED not in line] == []
 
 
+async def test_the_condition_works(environment, tmp_path):
+    server = Server(environment, tmp_path / "config")
+    from_folder(environment, tmp_path / "config")
+    with (tmp_path / "log").open("wb") as output:
+        async with server.run(log=output) as client:
+            entities = await client.add_simulated_chip(
+                "lm3532", "0x38", light_sensor=True
+            )
+            await check_the_condition(client, entities)
+
+
 def test_calls_to_a_node_fire_no_event(environment, tmp_path):
     """It rests on a private interface. The fall-back works, but fills the recorder."""
     from_wheel(environment, tmp_path / "config")
     script = Path(__file__).with_name("unrecorded_call.py")
     printed = run(environment / "bin/python", "-I", script, tmp_path, cwd=tmp_path)
     assert printed == "[] {'reply': 'node got 00'}"
+
+
+def members(environment, module, name):
+    """Return the methods and fields of a class, without importing what it needs."""
+    (file,) = environment.glob(f"lib/*/site-packages/homeassistant/{module}.py")
+    (found,) = (
+        node
+        for node in ast.parse(file.read_text()).body
+        if isinstance(node, ast.ClassDef) and node.name == name
+    )
+    targets = (getattr(node, "target", node) for node in found.body)
+    return {
+        getattr(node, "name", None) or getattr(node, "id", None) for node in targets
+    }
+
+
+def test_the_private_members_that_are_used_still_exist(environment):
+    assert members(
+        environment, "components/esphome/entry_data", "RuntimeEntryData"
+    ) >= {
+        "available",
+        "services",
+        "async_subscribe_device_updated",
+    }
+    assert "_async_migrate_func" in members(environment, "helpers/storage", "Store")
+
+
+async def check_the_condition(client, entities):
+    """It rests on the private hooks of Home Assistant's entity conditions."""
+    sensor = entities["als_zone"]
+
+    async def passes(zones):
+        condition = {
+            "condition": "ti_led_driver.is_zone",
+            "target": {"entity_id": sensor},
+            "options": {"zones": zones, "behavior": "all"},
+        }
+        return (await client.command("test_condition", condition=condition))["result"]
+
+    await client.call("set_value", entities["sim_ambient_light"], value=0)
+    await client.wait_for(sensor, lambda state: state == "0")
+    assert (await passes(["0"]), await passes(["1"])) == (True, False)
+    await client.call("turn_off", entities["sim_power"])
+    await client.wait_for(sensor, lambda state: state == "unavailable")
+    assert not await passes(["0"])
+    await client.call("turn_on", entities["sim_power"])
+    await client.wait_for(sensor, lambda state: state == "0")
 
 
 async def dim_a_light(client):
@@ -106,6 +166,10 @@ async def dim_a_light(client):
         near = pytest.approx(milliamps, rel=0.02)
         await client.wait_for(current, lambda state, near=near: float(state) == near)
 
+    return entities
+
+
+async def check_the_other_files(client, light):
     # The files that are not Python have arrived too.
     name = (await client.state(light))["attributes"]["friendly_name"]
     assert name == "Simulated LM3532 Bank A"

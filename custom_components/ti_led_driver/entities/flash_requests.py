@@ -42,9 +42,9 @@ class FlashRequests:
             EVENT_CALL_SERVICE, self._called, self._matters
         )
 
-    def has(self, context: Context | None) -> bool:
+    def has(self, context: Context) -> bool:
         """Return whether the call that has arrived had `flash`."""
-        return context is not None and context.id in self._contexts
+        return context.id in self._contexts
 
     @callback
     def _matters(self, call: Mapping[str, Any]) -> bool:

@@ -7,8 +7,7 @@ so an entity that was registered without one would stay exposed.
 import logging
 
 from homeassistant.components.homeassistant import exposed_entities
-from homeassistant.components.homeassistant.const import DATA_EXPOSED_ENTITIES
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import DOMAIN as HOMEASSISTANT, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
 _LOGGER = logging.getLogger(__package__)
@@ -21,7 +20,7 @@ def async_withdraw(hass: HomeAssistant, entity: er.RegistryEntry) -> None:
     for assistant, options in entity.options.items():
         if not options.get(_EXPOSED):
             continue
-        if DATA_EXPOSED_ENTITIES in hass.data:
+        if HOMEASSISTANT in hass.config.components:
             # This also tells the assistant.
             exposed_entities.async_expose_entity(
                 hass, assistant, entity.entity_id, should_expose=False
