@@ -1,14 +1,11 @@
 """Lists of steps: what a port does with them, and how many the driver needs."""
 
-import asyncio
 from functools import partial
-import threading
 
 import pytest
 
 from custom_components.ti_led_driver.driver import (
     CHIPS,
-    Bus,
     BusError,
     Clock,
     Expect,
@@ -219,15 +216,3 @@ def test_flags_are_not_read_twice_and_no_flash_follows_a_lost_read():
     with pytest.raises(BusError):
         bench.driver.run(partial(bench.driver.offers["flash"].set, True))
     assert bench.model.flash_count == 0
-
-
-async def test_a_bus_merges_a_job_only_with_the_last_one_queued():
-    bus, ran, free = Bus(Plain(), "test"), [], threading.Event()
-    bus.acquire()
-    jobs = [bus.run(partial(free.wait, 10))]
-    for level, key in ((100, "now"), (10, "fade"), (150, "now"), (200, "now")):
-        jobs.append(bus.run(partial(ran.append, level), merge=key))
-    free.set()
-    await asyncio.gather(*jobs)
-    await bus.release()
-    assert ran == [100, 10, 200]

@@ -1,9 +1,9 @@
 """One thread per bus, so that a hung adapter stalls nothing but its own chips."""
 
 import asyncio
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from queue import SimpleQueue
 import threading
 from typing import Any, override
@@ -22,21 +22,19 @@ class _Job:
     after: Callable[[], None] | None
     loop: asyncio.AbstractEventLoop
     deadline: float
-    waiters: list[asyncio.Future[Any]] = field(default_factory=list)
+    waiter: asyncio.Future[Any]
     timer: asyncio.TimerHandle | None = None
-    started: bool = False
     committed: bool = False
     overdue: bool = False
     told: bool = False
 
     def answer(self, result: object, error: BaseException | None) -> None:
-        for waiter in self.waiters:
-            if waiter.done():
-                continue
-            if error is None:
-                waiter.set_result(result)
-            else:
-                waiter.set_exception(error)
+        if self.waiter.done():
+            return
+        if error is None:
+            self.waiter.set_result(result)
+        else:
+            self.waiter.set_exception(error)
 
 
 class Bus:
@@ -55,7 +53,6 @@ class Bus:
         self._users = 0
         self._closing = False
         self._running: _Job | None = None
-        self._last: tuple[Hashable, _Job | None] = (None, None)
 
     @property
     def in_use(self) -> bool:
@@ -90,33 +87,19 @@ class Bus:
         work: Callable[[], T],
         *,
         after: Callable[[], None] | None = None,
-        merge: Hashable = None,
         timeout: float = TIMEOUT,
     ) -> asyncio.Future[T]:
-        """Queue a job.
+        """Queue a job, and return the future of its result.
 
-        `after` runs on the event loop once the job has ended, even if nobody waits
-        for it any more. A job replaces the last one queued if that still waits and has
-        the same `merge` key; both callers get its outcome.
+        `after` runs on the event loop once the job has ended, even if nobody waits for
+        it any more.
         """
         loop = asyncio.get_running_loop()
         waiter: asyncio.Future[T] = loop.create_future()
         if self._hung():
             waiter.set_exception(BusTimeoutError())
             return waiter
-        with self._lock:
-            key, job = self._last
-            if (
-                job
-                and merge is not None
-                and merge == key
-                and not (job.started or job.overdue)
-            ):
-                job.work = work
-                job.waiters.append(waiter)
-                return waiter
-        job = _Job(work, after, loop, loop.time() + timeout, [waiter])
-        self._last = (merge, None if merge is None else job)
+        job = _Job(work, after, loop, loop.time() + timeout, waiter)
         job.timer = loop.call_at(job.deadline + self._port.patience, self._give_up, job)
         self._queue.put(job)
         return waiter
@@ -214,12 +197,11 @@ class Bus:
         with self._lock:
             if job.overdue:
                 return
-            job.started = True
             self._running = job
         result, error = None, None
         try:
             result = job.work()
-        except Exception as caught:  # noqa: BLE001 - the waiters raise it
+        except Exception as caught:  # noqa: BLE001 - the waiter raises it
             error = caught
         self._running = None
         with suppress(RuntimeError):  # the loop closed while the adapter hung
