@@ -14,7 +14,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .const import FAULTS
 from .coordinator import ChipConfigEntry
 from .driver import Flag
-from .entities.base_coordinator import Source
+from .entities.base_coordinator import OfferCoordinator
 from .entities.faults import NOTES, PINS, PROBLEM_KEY, faults
 from .entities.names import entity_name
 from .entity import OfferEntity, add_offers
@@ -63,10 +63,12 @@ async def async_setup_entry(
 
 
 def _entity(
-    source: Source, offer: Flag, description: BinarySensorEntityDescription
+    coordinator: OfferCoordinator,
+    offer: Flag,
+    description: BinarySensorEntityDescription,
 ) -> ChipBinarySensor:
     kind = ProblemSensor if description.key == PROBLEM_KEY else ChipBinarySensor
-    return kind(source, offer, description)
+    return kind(coordinator, offer, description)
 
 
 class ChipBinarySensor(OfferEntity[Flag], BinarySensorEntity):
@@ -83,15 +85,18 @@ class ProblemSensor(ChipBinarySensor):
     """Sums up the faults, whether or not their own entities are enabled."""
 
     def __init__(
-        self, source: Source, offer: Flag, description: BinarySensorEntityDescription
+        self,
+        coordinator: OfferCoordinator,
+        offer: Flag,
+        description: BinarySensorEntityDescription,
     ) -> None:
         """Look up what each fault is called."""
-        super().__init__(source, offer, description)
+        super().__init__(coordinator, offer, description)
         self._names: dict[str, str] = {}
-        for flag in faults(source.offers):
+        for flag in faults(coordinator.offers):
             fault = _fault(flag.name.kind)
             key = fault.translation_key or fault.key
-            name = entity_name(source.hass, Platform.BINARY_SENSOR, key) or key
+            name = entity_name(coordinator.hass, Platform.BINARY_SENSOR, key) or key
             words = fault.translation_placeholders or {}
             self._names[flag.name.key] = name.format_map(words)
 

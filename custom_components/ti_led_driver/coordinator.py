@@ -41,12 +41,12 @@ from .driver import (
     RefusedError,
     SleepRequest,
 )
-from .entities.base_coordinator import Source
+from .entities.base_coordinator import OfferCoordinator
 from .entities.simulation import Simulation
 from .inputs.enable_switch import EnableSwitch
 from .inputs.light_sensor import LightSensor
 from .inputs.reconnect import Reconnector
-from .presence.memory import SAVED_AS, Memory
+from .presence.memory import SAVED_AS, PanelMemory
 from .presence.panel import Panel, store_settings, stored_settings
 from .presence.rules import Settings
 from .storage.issues import report_bus
@@ -69,7 +69,7 @@ def _wall_time() -> float:
     return dt_util.utcnow().timestamp()
 
 
-class ChipCoordinator(Source):
+class ChipCoordinator(OfferCoordinator):
     """One chip. The event loop only ever reads what the chip has published."""
 
     def __init__(
@@ -80,19 +80,19 @@ class ChipCoordinator(Source):
         seconds = LIVE_INTERVAL if chip.has_live_inputs else QUIET_INTERVAL
         super().__init__(hass, entry, offers, seconds)
         self.chip = chip
-        self.sources: list[Source] = [self]
+        self.coordinators: list[OfferCoordinator] = [self]
         #: Wake and sleep, once it has been set up.
         self.panel: Panel | None = None
         #: What adds a source's entities, for each platform.
-        self.entity_adders: list[Callable[[Source], None]] = []
+        self.entity_adders: list[Callable[[OfferCoordinator], None]] = []
         self._bus = bus
-        self._commands = CommandQueue(bus, chip, self._show)
+        self._commands = CommandQueue(bus, chip, self._publish)
         self._store = StateStore(hass, entry)
         self._enable: EnableSwitch | None = None
         self._wiring = entry.data[CONF_WIRING]
         self._timer: asyncio.TimerHandle | None = None
         self._stepping = self._step_wanted = self._closed = False
-        self._trouble: str | None = "unknown"
+        self._bus_issue: str | None = "unknown"
 
     @classmethod
     async def async_start(cls, hass: HomeAssistant, entry: ConfigEntry) -> Self:
@@ -123,7 +123,7 @@ class ChipCoordinator(Source):
         if location.simulated:
             model = simulated_chip(hass, location)
             model.fit(chip.wiring)
-            self.sources.append(Simulation(hass, entry, chip, model))
+            self.coordinators.append(Simulation(hass, entry, chip, model))
         saved = await self._store.async_load_checked(self._check_saved)
         # Before the start, so that its first write is right for the room as it is now.
         self.last_update_success = False
@@ -132,7 +132,9 @@ class ChipCoordinator(Source):
         if stored_settings(entry) is not None:
             self._add_panel(saved)
         try:
-            await self._async_check(partial(chip.start, saved), ConfigEntryNotReady)
+            await self._async_run_and_report(
+                partial(chip.start, saved), ConfigEntryNotReady
+            )
         except ConfigEntryNotReady:
             if self.panel is not None:
                 self.panel.async_wait_for_retry()
@@ -165,7 +167,7 @@ class ChipCoordinator(Source):
             panel.async_settings_changed()
         else:
             self.panel = None
-            self.sources.remove(panel)
+            self.coordinators.remove(panel)
             await panel.async_shutdown()
             self.chip.sleep.request = SleepRequest(wakes=self.chip.sleep.request.wakes)
             self._step()
@@ -179,7 +181,7 @@ class ChipCoordinator(Source):
             step=self._step,
             save=self._save,
         )
-        self.sources.append(panel)
+        self.coordinators.append(panel)
         panel.async_update()
         for add_entities in self.entity_adders:
             add_entities(panel)
@@ -187,7 +189,7 @@ class ChipCoordinator(Source):
     def _check_saved(self, saved: Any) -> None:
         self.chip.check_saved(saved)
         if SAVED_AS in saved:
-            Memory.parse(saved[SAVED_AS], 0)
+            PanelMemory.parse(saved[SAVED_AS], 0)
 
     @override
     async def async_command[T](
@@ -231,7 +233,7 @@ class ChipCoordinator(Source):
     @override
     async def _async_update_data(self) -> Mapping[str, Any]:
         try:
-            await self._async_check(self.chip.poll, UpdateFailed)
+            await self._async_run_and_report(self.chip.poll, UpdateFailed)
         except UpdateFailed:
             # An adapter that is plugged in again may get another number.
             if await async_follow(self.hass, self.config_entry):
@@ -249,7 +251,7 @@ class ChipCoordinator(Source):
         if self._step_wanted:
             self._step()
 
-    async def _async_check(
+    async def _async_run_and_report(
         self, job: Callable[[], None], failure: type[HomeAssistantError]
     ) -> None:
         """Run a job that decides whether the chip is available."""
@@ -266,31 +268,31 @@ class ChipCoordinator(Source):
                 await self._async_run(job)
         except BusError as caught:
             error = caught if self._enable is None else self._enable.explain(caught)
-            self._report(error.reason, error.details)
+            self._report_bus(error.reason, error.details)
             raise self.translated(error, failure) from caught
-        self._report(None, {})
+        self._report_bus(None, {})
 
     async def _async_run(self, job: Callable[[], None]) -> None:
         if not self._closed:  # as it may be by now, with the bus's thread gone
-            await self._bus.run(job, after=self._follow_up)
+            await self._bus.run(job, after=self._after_job)
 
-    def _report(self, reason: str | None, details: dict[str, str]) -> None:
-        if (reason or self._trouble) and not self._closed:
-            self._trouble = reason
+    def _report_bus(self, reason: str | None, details: dict[str, str]) -> None:
+        if (reason or self._bus_issue) and not self._closed:
+            self._bus_issue = reason
             report_bus(
                 self.hass, self.config_entry, reason, self.location.words | details
             )
 
     @callback
-    def _show(self) -> None:
+    def _publish(self) -> None:
         """Show a job's result. `async_set_updated_data` would put off the next poll."""
-        self._follow_up()
+        self._after_job()
         if self.data != (snapshot := self.chip.snapshot):
             self.data = snapshot
             self.async_update_listeners()
 
     @callback
-    def _follow_up(self) -> None:
+    def _after_job(self) -> None:
         if not self._closed:
             self._schedule(self.chip.due)
             if self.panel is not None:
@@ -302,7 +304,7 @@ class ChipCoordinator(Source):
         saved = self.chip.saved
         if saved is not None and self.panel is not None:
             saved = {**saved, **self.panel.saved}
-        self._store.async_keep(saved)
+        self._store.async_save_soon(saved)
 
     def _schedule(self, when: float | None) -> None:
         if self._timer is not None:
@@ -328,6 +330,6 @@ class ChipCoordinator(Source):
             with suppress(BusError):  # the next poll reports it
                 while self._step_wanted and not self._closed:
                     self._step_wanted = False
-                    await self._bus.run(self.chip.advance, after=self._show)
+                    await self._bus.run(self.chip.advance, after=self._publish)
         finally:
             self._stepping = False

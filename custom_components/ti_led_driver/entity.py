@@ -16,7 +16,7 @@ from .connection.command_queue import CommandKind
 from .const import CONF_SETUP, DOMAIN, QUICK
 from .coordinator import ChipConfigEntry
 from .driver import Command, Control, Flag, Offer, OneOf, Output, Reading, Span, YesNo
-from .entities.base_coordinator import Source
+from .entities.base_coordinator import OfferCoordinator
 from .entities.enabled_by_default import enabled_keys
 from .entities.names import async_register_device, name_of_lights
 from .entities.voice import async_withdraw
@@ -47,23 +47,23 @@ def unique_id_of(entry: ChipConfigEntry, offer: Offer | Output) -> str:
     return f"{entry.entry_id}_{offer.name.key}"
 
 
-class OfferEntity[O: Offer | Output](CoordinatorEntity[Source]):
+class OfferEntity[O: Offer | Output](CoordinatorEntity[OfferCoordinator]):
     """An entity for one offer. Its description's key is the offer's kind."""
 
     _attr_has_entity_name = True
 
     def __init__(
-        self, source: Source, offer: O, description: EntityDescription
+        self, coordinator: OfferCoordinator, offer: O, description: EntityDescription
     ) -> None:
         """Name the entity after the offer."""
-        super().__init__(source)
+        super().__init__(coordinator)
         self.offer = offer
         self.entity_description = description
         name = offer.name
         self._key = name.key
-        self._attr_unique_id = unique_id_of(source.config_entry, offer)
+        self._attr_unique_id = unique_id_of(coordinator.config_entry, offer)
         self._shown: tuple[bool, Any] | None = None
-        self._newly_by_name = False
+        self._withdraw_once_added = False
 
         key = description.translation_key or name.kind
         words = dict(description.translation_placeholders or {})
@@ -75,7 +75,7 @@ class OfferEntity[O: Offer | Output](CoordinatorEntity[Source]):
             shared_by = offer.shared_by if isinstance(offer, Offer) else ()
             key += "_light"
             words["light"] = name_of_lights(
-                source.hass, source.config_entry, shared_by or [name.owner]
+                coordinator.hass, coordinator.config_entry, shared_by or [name.owner]
             )
         self._attr_translation_key = key
         self._attr_translation_placeholders = words
@@ -99,15 +99,15 @@ class OfferEntity[O: Offer | Output](CoordinatorEntity[Source]):
         entity_id = registry.async_get_entity_id(domain, DOMAIN, str(self.unique_id))
         if entity_id is None:
             # A part that is fitted again gets its old options back once it is added.
-            self._newly_by_name = True
+            self._withdraw_once_added = True
         elif (known := registry.entities[entity_id]).entity_category is None:
             async_withdraw(self.hass, known)
 
     @override
     async def async_added_to_hass(self) -> None:
         await super().async_added_to_hass()
-        if self._newly_by_name and self.registry_entry:
-            self._newly_by_name = False
+        if self._withdraw_once_added and self.registry_entry:
+            self._withdraw_once_added = False
             async_withdraw(self.hass, self.registry_entry)
         self._shown = (self.available, self.current)
 
@@ -140,7 +140,7 @@ def add_offers(
     entry: ChipConfigEntry,
     add_entities: AddConfigEntryEntitiesCallback,
     platform: Platform,
-    entity: Callable[[Source, Any, Any], OfferEntity[Any]],
+    entity: Callable[[OfferCoordinator, Any, Any], OfferEntity[Any]],
     descriptions: Iterable[EntityDescription],
     *,
     otherwise: Callable[[str], EntityDescription],
@@ -154,10 +154,10 @@ def add_offers(
     device = async_register_device(chip.hass, entry, simulated=chip.location.simulated)
     quick = entry.data.get(CONF_SETUP) == QUICK
 
-    def add(source: Source) -> None:
-        offers = [offer for each in chip.sources for offer in each.offers]
+    def add(coordinator: OfferCoordinator) -> None:
+        offers = [offer for each in chip.coordinators for offer in each.offers]
         enabled, entities = enabled_keys(offers, quick=quick), []
-        for offer in source.offers:
+        for offer in coordinator.offers:
             if platform_of(offer) is platform:
                 kind = offer.name.kind
                 description = by_kind.get(kind) or otherwise(kind)
@@ -165,13 +165,13 @@ def add_offers(
                     description = replace(
                         description, entity_registry_enabled_default=False
                     )
-                entities.append(added := entity(source, offer, description))
+                entities.append(added := entity(coordinator, offer, description))
                 added.device_entry = device
         add_entities(entities)
 
     chip.entity_adders.append(add)
-    for source in chip.sources:
-        add(source)
+    for coordinator in chip.coordinators:
+        add(coordinator)
 
 
 @callback
@@ -180,8 +180,8 @@ def remove_unused_entities(hass: HomeAssistant, entry: ChipConfigEntry) -> None:
     # A pin that turns from input to output keeps its key but not its platform.
     used = {
         (platform_of(offer), unique_id_of(entry, offer))
-        for source in entry.runtime_data.sources
-        for offer in source.offers
+        for coordinator in entry.runtime_data.coordinators
+        for offer in coordinator.offers
     }
     registry = er.async_get(hass)
     for entity in er.async_entries_for_config_entry(registry, entry.entry_id):

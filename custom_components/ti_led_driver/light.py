@@ -24,7 +24,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .connection.command_queue import LIGHT
 from .coordinator import ChipConfigEntry
 from .driver import LightState, Output
-from .entities.base_coordinator import Source
+from .entities.base_coordinator import OfferCoordinator
 from .entities.flash_requests import FlashRequests
 from .entities.names import entity_name, given_name, plain_name
 from .entity import BY_NAME_ONLY, OfferEntity, add_offers
@@ -69,13 +69,16 @@ class ChipLight(OfferEntity[Output], LightEntity):
     """A light. It shows its target, never a step on the way."""
 
     def __init__(
-        self, source: Source, offer: Output, description: LightEntityDescription
+        self,
+        coordinator: OfferCoordinator,
+        offer: Output,
+        description: LightEntityDescription,
     ) -> None:
         """Take the abilities from the output."""
-        super().__init__(source, offer, description)
-        if name := given_name(source.config_entry, offer.key):
+        super().__init__(coordinator, offer, description)
+        if name := given_name(coordinator.config_entry, offer.key):
             self._attr_name = name
-        elif not entity_name(source.hass, Platform.LIGHT, offer.key):
+        elif not entity_name(coordinator.hass, Platform.LIGHT, offer.key):
             self._attr_name = plain_name(offer.key)
         self._flash_requests = FlashRequests(self)
         self._asked_to_flash = False

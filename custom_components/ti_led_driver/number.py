@@ -22,7 +22,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import ChipConfigEntry
 from .driver import Control, Span
-from .entities.base_coordinator import Source
+from .entities.base_coordinator import OfferCoordinator
 from .entity import ControlEntity, add_offers
 
 # The bus's worker keeps commands in order.
@@ -86,10 +86,13 @@ class ChipNumber(ControlEntity, NumberEntity):
     """A number."""
 
     def __init__(
-        self, source: Source, offer: Control, description: NumberEntityDescription
+        self,
+        coordinator: OfferCoordinator,
+        offer: Control,
+        description: NumberEntityDescription,
     ) -> None:
         """Take the range from the offer."""
-        super().__init__(source, offer, description)
+        super().__init__(coordinator, offer, description)
         span = cast("Span", offer.domain)
         unit = span.unit or description.native_unit_of_measurement
         self._attr_native_min_value = span.low

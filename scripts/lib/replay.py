@@ -92,7 +92,7 @@ def _compared(register: Register) -> int:
     # A register that clears has flags in it that the driver does not declare.
     if register.cleared_by_read:
         return register.stable
-    revision = sum(f.runs[0].mask for f in register.fields if f.name in REVISIONS)
+    revision = sum(f.ranges[0].mask for f in register.fields if f.name in REVISIONS)
     return 0xFF & ~register.volatile | revision
 
 
@@ -100,7 +100,7 @@ def _describe(register: Register, chip: int, simulator: int) -> str:
     """Name the fields in which two bytes differ."""
     wrong, fields = (chip ^ simulator) & _compared(register), []
     for field in register.fields:
-        if wrong & (mask := field.runs[0].mask):
+        if wrong & (mask := field.ranges[0].mask):
             wrong &= ~mask
             codes = field.code({register: chip}), field.code({register: simulator})
             fields.append("field {} is {}, not {}".format(field.name, *codes))

@@ -15,7 +15,7 @@ from .errors import LostTripError, NoAnswerError
 from .lighting.choice import WHITE, Color, LightState
 from .lighting.dimmer import Dimmer
 from .registers.codecs import BYTE
-from .registers.fields import Bits, Register, Run
+from .registers.fields import BitRange, Bits, Register
 from .transport.steps import LONGEST_WAIT, Read
 from .transport.trace import WRITES
 
@@ -60,7 +60,7 @@ class BoardCheck:
         self._started = chip.clock.now()
         registers = chip.register_map.registers
         self._stable = [r for r in registers if r.stable and not r.cleared_by_read]
-        self._rota = cycle(self._stable)
+        self._round_robin = cycle(self._stable)
         # The torch is the one light that only a command may turn on.
         self._lights = {k: o for k, o in chip.outputs.items() if o.restorable}
         self._channels = [
@@ -75,7 +75,9 @@ class BoardCheck:
             for color in (_COLORS if light.colored else (None,))
         ]
         #: The settings that are written with test patterns, a trip's worth at a time.
-        self.batches = list(batched(self._harmless(), _FIELDS_PER_TRIP, strict=False))
+        self.batches = list(
+            batched(self._harmless_fields(), _FIELDS_PER_TRIP, strict=False)
+        )
 
         #: Reads that were tried, that met silence, and that gave a changing byte.
         self.reads = self.unanswered = self.garbled = 0
@@ -106,7 +108,7 @@ class BoardCheck:
         """Make one trip of reads, with no second try that would hide an error."""
         chip = self._chip
         # Each register twice, to see whether the bytes come through unchanged.
-        registers = [*islice(self._rota, READS_PER_TRIP // 2)] * 2
+        registers = [*islice(self._round_robin, READS_PER_TRIP // 2)] * 2
         began = chip.clock.now()
         try:
             _, values, error = chip.link.try_once([Read(r.address) for r in registers])
@@ -151,7 +153,7 @@ class BoardCheck:
             high = 1 << top.bit_length() >> 1
             self._try_codes(field, (0, high, max(high - 1, 0)) * 2)
         registers.send()
-        self.patterned.update(run.register for field, _ in batch for run in field.runs)
+        self.patterned.update(r.register for field, _ in batch for r in field.ranges)
 
     def clear_unused_bits(self) -> None:
         """Write zeros for a moment to the unused ones beside the limits.
@@ -163,7 +165,7 @@ class BoardCheck:
             f.register for f in self._chip.register_map.limits
         ):
             if mask := register.reset & ~(register.stable | register.volatile):
-                unused = Bits("UNUSED", (Run(register, 0, 8, mask),), BYTE)
+                unused = Bits("UNUSED", (BitRange(register, 0, 8, mask),), BYTE)
                 found = self._try_codes(unused, [0])
                 registers.send()
                 kept.append(found[0] & mask != mask)
@@ -203,7 +205,7 @@ class BoardCheck:
         registers = {r.address: r for r in self._chip.register_map.registers}
         written: dict[int, int] = {}
         read: defaultdict[int, set[int]] = defaultdict(set)
-        defied: Counter[tuple[int, int]] = Counter()
+        mismatches: Counter[tuple[int, int]] = Counter()
         for time, step, value, error in self._chip.link.trace.recording().entries:
             address = step.register
             if time < self._started or value is None or address not in registers:
@@ -212,16 +214,18 @@ class BoardCheck:
             if not isinstance(step, WRITES):
                 read[address].add(value)
                 wrong = (before ^ value) & registers[address].stable
-                defied.update((address, bit) for bit in range(8) if wrong >> bit & 1)
+                mismatches.update(
+                    (address, bit) for bit in range(8) if wrong >> bit & 1
+                )
             elif error is None:
                 written[address] = value
         return [
             StuckBit(f"{registers[address].name} (0x{address:02X})", bit, values.pop())
-            for (address, bit), count in sorted(defied.items())
+            for (address, bit), count in sorted(mismatches.items())
             if count > 1 and len(values := {v >> bit & 1 for v in read[address]}) == 1
         ]
 
-    def _harmless(self) -> Iterator[tuple[Bits, int]]:
+    def _harmless_fields(self) -> Iterator[tuple[Bits, int]]:
         """Yield the fields that do nothing in the dark, with their highest codes."""
         fields: dict[Register, tuple[Bits, int]] = {}
         for key, setting in self._chip.settings.items():
@@ -238,12 +242,12 @@ class BoardCheck:
         """Plan to write and read each code, then the old one. Reads fill the list."""
         registers, found = self._chip.registers, list[int]()
         before = field.code(registers.held)
-        with registers.detour():
+        with registers.temporarily():
             for code in codes:
                 field.put(registers.wanted, code)
-                registers.push(field)
-                for run in field.runs:
-                    registers.trip.add(Read(run.register.address), found.append)
+                registers.sync(field)
+                for bits in field.ranges:
+                    registers.trip.add(Read(bits.register.address), found.append)
             field.put(registers.wanted, before)
-            registers.push(field)
+            registers.sync(field)
         return found

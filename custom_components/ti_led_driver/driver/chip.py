@@ -10,7 +10,7 @@ from typing import Any, ClassVar, cast
 from .ambient.room import ILLUMINANCE_ENTITY, RoomSensor
 from .ambient.zones import Ambient, Mapper
 from .controls.boards import KnownBoard
-from .controls.commands import Failure, decide
+from .controls.commands import Failure, run_commands
 from .controls.device import Device, Part
 from .controls.wiring import Question, Wiring
 from .errors import BusError, LostTripError, UnstableChipError, WrongChipError
@@ -18,8 +18,8 @@ from .lighting.dimmer import Dimmer
 from .lighting.output import Output
 from .lighting.ramp_engine import RampEngine
 from .lighting.sleep import Sleep, SleepReport
-from .memory import Memory, Recalled, Saved
-from .registers.cache import RegisterCache, SurpriseError, Survey
+from .memory import ChipMemory, Saved, SavedChoices
+from .registers.cache import CacheMismatchError, Readback, RegisterCache
 from .registers.fields import Bytes, Register, RegisterMap
 from .transport.bus import Bus
 from .transport.link import ATTEMPTS, Link
@@ -33,17 +33,17 @@ class Phase(Enum):
     #: It holds what is wanted.
     RUNNING = auto()
     #: A read has surprised, or a trip was lost. Everything is read again.
-    DOUBTED = auto()
+    OUT_OF_SYNC = auto()
     #: It has stopped answering, so another device may be there when something does.
     SILENT = auto()
     #: The same, and it may hold half a command.
-    ABANDONED = auto()
+    INTERRUPTED = auto()
     #: It has been read, and what differs has yet to be written.
     RESTORING = auto()
 
 
-_UNREACHED = (Phase.SILENT, Phase.ABANDONED)
-_WHOLE = (Phase.RUNNING, Phase.SILENT)
+_UNREACHABLE = (Phase.SILENT, Phase.INTERRUPTED)
+_CONSISTENT = (Phase.RUNNING, Phase.SILENT)
 
 
 class Chip(Device, ABC):
@@ -135,10 +135,12 @@ class Chip(Device, ABC):
             output.on_turn_on = partial(self.sleep.turned_on, key)
         channels = [c for p in self.parts if isinstance(p, Dimmer) for c in p.channels]
         limits = (s.field for s in self.settings.values() if s.field and s.field.limit)
-        self.registers.watch([*(channel.level for channel in channels), *limits])
+        self.registers.prefer_markers(
+            [*(channel.level for channel in channels), *limits]
+        )
         self._writer = Writer(self, channels, self.engine)
         self._reads, self._polled = self.hooks(Part.read), self.hooks(Part.polled)
-        self._memory = Memory(self, self.model, self.outputs, self.clock)
+        self._memory = ChipMemory(self, self.model, self.outputs, self.clock)
         self._check_signature = check_signature
         self.phase = Phase.SILENT
         self.resets = self.repairs = 0
@@ -168,28 +170,28 @@ class Chip(Device, ABC):
 
     def check_saved(self, saved: object) -> dict[str, object]:
         """Return the values in saved state, or raise `DamagedStateError`."""
-        recalled = self._memory.recall(saved)
-        return {**recalled.settings, **recalled.lights}
+        choices = self._memory.parse(saved)
+        return {**choices.settings, **choices.lights}
 
     def start(self, saved: Saved | None = None) -> None:
         """Bring the chip to the saved choices. With none saved, adopt it as it is."""
-        recalled = Recalled() if saved is None else self._memory.recall(saved)
+        choices = SavedChoices() if saved is None else self._memory.parse(saved)
         registers = self.registers
         self._identify()
         for _ in range(ATTEMPTS):
-            with suppress(SurpriseError):
-                registers.load()
+            with suppress(CacheMismatchError):
+                registers.read_back()
                 registers.send()
                 break
         else:
             raise UnstableChipError
-        undisturbed = self._memory.adopt(recalled, self._writer.differs)
-        self._surveyed(
-            Survey(not undisturbed, 0, registers.held, frozenset(), at_start=True)
+        undisturbed = self._memory.adopt(choices, self._writer.differs)
+        self._after_readback(
+            Readback(not undisturbed, 0, registers.held, frozenset(), at_start=True)
         )
-        if recalled.restoring and not registers.blank:
-            registers.doubt_latches()
-        if registers.blank and (self._writer.differs() or saved is None):
+        if choices.restoring and not registers.at_power_on:
+            registers.invalidate_latches()
+        if registers.at_power_on and (self._writer.differs() or saved is None):
             self._memory.write_reset_marker()
         self.poll()
 
@@ -234,7 +236,7 @@ class Chip(Device, ABC):
     ) -> list[object]:
         self.sleep.prepare()  # so that a command has the last word
         # Before any restoring, which would light for a moment what they switch off.
-        results = decide(self, commands)
+        results = run_commands(self, commands)
         trips = self.link.trips
         self._write()
         idle = trips == self.link.trips and not self.registers.trip.steps
@@ -244,7 +246,7 @@ class Chip(Device, ABC):
 
     def _poll(self) -> None:
         if self.phase is Phase.RUNNING:
-            self.registers.check_in_turn()
+            self.registers.check_for_poll()
         else:
             self._write()
         for read in self._reads:
@@ -252,7 +254,7 @@ class Chip(Device, ABC):
         self.registers.send()
         for polled in self._polled:
             polled()
-        if self.ledger.entries:
+        if self.transaction.undo_log:
             self._write()
 
     def _advance(self) -> None:
@@ -277,35 +279,35 @@ class Chip(Device, ABC):
             for _ in range(ATTEMPTS):
                 try:
                     return self._attempt(work)
-                except SurpriseError:
-                    self.phase = Phase.DOUBTED
+                except CacheMismatchError:
+                    self.phase = Phase.OUT_OF_SYNC
                 except LostTripError:
-                    if self.phase in _UNREACHED or not self.registers.doubtful:
+                    if self.phase in _UNREACHABLE or not self.registers.uncertain:
                         raise
-                    self.phase = Phase.DOUBTED
+                    self.phase = Phase.OUT_OF_SYNC
             raise UnstableChipError
         except BusError:
-            self._give_up()
+            self._abort()
             raise
         finally:
             self._publish(polled=work == self._poll)
 
     def _attempt[T](self, work: Callable[[], T]) -> T:
         try:
-            if self.phase in _UNREACHED:
+            if self.phase in _UNREACHABLE:
                 self._identify()
             if self.phase not in (Phase.RUNNING, Phase.RESTORING):
-                self._survey()
+                self._read_back()
             result = work()
-            if self.ledger.stale.value:
+            if self.transaction.dirty.value:
                 self._write()
             self.registers.send()
             self.link.port.commit()
         except BaseException:
-            self.registers.drop()
-            self.ledger.undo()
+            self.registers.discard()
+            self.transaction.rollback()
             raise
-        self.ledger.commit()
+        self.transaction.commit()
         self.phase = Phase.RUNNING
         return result
 
@@ -313,38 +315,38 @@ class Chip(Device, ABC):
         if self._check_signature and not self.matches(self.link.read):
             raise WrongChipError
 
-    def _survey(self) -> None:
-        survey = self.registers.load()
-        self.repairs += survey.wrong
-        if survey.was_reset:
+    def _read_back(self) -> None:
+        readback = self.registers.read_back()
+        self.repairs += readback.corrupted
+        if readback.was_reset:
             self.resets += 1
             self.halt()
             self._memory.power_returned()
-        self._surveyed(survey)
+        self._after_readback(readback)
 
-    def _surveyed(self, survey: Survey) -> None:
+    def _after_readback(self, readback: Readback) -> None:
         for part in self.parts:
-            part.surveyed(survey)
+            part.after_readback(readback)
         self.phase = Phase.RESTORING
         self.restage()
-        self.ledger.commit()
+        self.transaction.commit()
 
-    def _give_up(self) -> None:
+    def _abort(self) -> None:
         """Drop what is under way, and undo half a command if the bus allows."""
         registers, before = self.registers, self.phase
         self.halt()
-        half_done = self._writer.differs() or bool(registers.doubtful)
-        self.ledger.commit()
-        whole = before in _WHOLE and not (half_done or registers.unchecked)
-        self.phase = Phase.SILENT if whole else Phase.ABANDONED
-        if half_done and before not in _UNREACHED:
+        half_done = self._writer.differs() or bool(registers.uncertain)
+        self.transaction.commit()
+        consistent = before in _CONSISTENT and not (half_done or registers.unchecked)
+        self.phase = Phase.SILENT if consistent else Phase.INTERRUPTED
+        if half_done and before not in _UNREACHABLE:
             try:
                 self._attempt(self._write)
-            except BusError, SurpriseError:
-                self.phase = Phase.ABANDONED
+            except BusError, CacheMismatchError:
+                self.phase = Phase.INTERRUPTED
 
     def _publish(self, *, polled: bool) -> None:
-        unchanged = self._published == (now := (self.ledger.revision, self.phase))
+        unchanged = self._published == (now := (self.transaction.revision, self.phase))
         if not (unchanged and polled):
             times = [p.due for p in self.parts if self.phase is Phase.RUNNING]
             self.due = min((time for time in times if time is not None), default=None)
@@ -355,6 +357,6 @@ class Chip(Device, ABC):
             key: output.get() for key, output in self.outputs.items()
         }
         self.sleep_report = self.sleep.report()
-        saved = self._memory.export(restoring=self.phase not in _WHOLE)
+        saved = self._memory.export(restoring=self.phase not in _CONSISTENT)
         if saved != self.saved:
             self.saved = saved

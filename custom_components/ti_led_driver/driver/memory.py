@@ -17,7 +17,7 @@ from .transport.port import Clock
 type Saved = Mapping[str, Any]
 
 
-class Recalled(NamedTuple):
+class SavedChoices(NamedTuple):
     """Saved state that has been checked."""
 
     settings: Mapping[str, object] = {}
@@ -31,7 +31,7 @@ class Recalled(NamedTuple):
     firmware: bytes | None = None
 
 
-class Memory:
+class ChipMemory:
     """Brings back what people chose, whatever has happened to the chip."""
 
     def __init__(
@@ -64,7 +64,7 @@ class Memory:
             "lights": {key: o.export(epoch) for key, o in self._outputs.items()},
         }
 
-    def recall(self, saved: object) -> Recalled:
+    def parse(self, saved: object) -> SavedChoices:
         """Read what `export` gave, or raise `DamagedStateError`."""
         if not isinstance(saved, Mapping) or saved.get("chip") != self._model:
             raise DamagedStateError("chip")
@@ -82,18 +82,18 @@ class Memory:
             self._device.settings,
             saved.get("wiring") == self._wiring,
         )
-        choices = {k: self._parse(k, lights[k]) for k in self._outputs if k in lights}
+        states = {k: self._parse(k, lights[k]) for k in self._outputs if k in lights}
         if not same_wiring:  # under other limits, the same codes are another brightness
-            choices = {k: state._replace(exact=None) for k, state in choices.items()}
-        return Recalled(
+            states = {k: state._replace(exact=None) for k, state in states.items()}
+        return SavedChoices(
             {k: s.saved(values[k]) for k, s in settings.items() if k in values},
-            choices,
+            states,
             saved["restoring"],
             same_wiring,
             firmware,
         )
 
-    def adopt(self, recalled: Recalled, differs: Callable[[], bool]) -> bool:
+    def adopt(self, choices: SavedChoices, differs: Callable[[], bool]) -> bool:
         """Take the saved choices, and the chip's own state where none is saved.
 
         `differs` compares the chip with the choices. Return whether the chip has run
@@ -102,20 +102,20 @@ class Memory:
         device, registers = self._device, self._device.registers
         registers.wanted.update(registers.held)
         for key, setting in device.settings.items():
-            setting.restored = key in recalled.settings
-            setting.set(recalled.settings.get(key, setting.default))
+            setting.restored = key in choices.settings
+            setting.set(choices.settings.get(key, setting.default))
         for setting in device.settings.values():
             if not setting.restored:
                 setting.adopt(registers.held)
         for key, output in self._outputs.items():
-            output.state = recalled.lights.get(key, LightState())
-        cut = registers.blank or self._set_up_by_others(recalled, differs)
-        undisturbed = not (cut or recalled.restoring)
-        by_others = not registers.blank and (cut or recalled.firmware is None)
-        self._firmware = self._image() if by_others else recalled.firmware or b""
+            output.state = choices.lights.get(key, LightState())
+        cut = registers.at_power_on or self._set_up_by_others(choices, differs)
+        undisturbed = not (cut or choices.restoring)
+        by_others = not registers.at_power_on and (cut or choices.firmware is None)
+        self._firmware = self._image() if by_others else choices.firmware or b""
         registers.firmware = dict(zip(registers.held, self._firmware, strict=False))
         for key, output in self._outputs.items():
-            if undisturbed and key not in recalled.lights:
+            if undisturbed and key not in choices.lights:
                 output.state = output.found()
             if not (output.restorable or (undisturbed and output.found().on)):
                 output.shut_down()
@@ -147,7 +147,9 @@ class Memory:
         except (KeyError, TypeError, ValueError, RefusedError) as error:
             raise DamagedStateError(key) from error
 
-    def _set_up_by_others(self, saved: Recalled, differs: Callable[[], bool]) -> bool:
+    def _set_up_by_others(
+        self, saved: SavedChoices, differs: Callable[[], bool]
+    ) -> bool:
         """Return whether the chip shows a sign of a boot loader, and so of a power cut.
 
         Another level or setting is no sign: it may be a command that was never saved.
@@ -161,7 +163,7 @@ class Memory:
         if any(setting.exceeded(held) for setting in device.settings.values()):
             return True
         # The wiring and the limits may all have been taken from this very firmware.
-        with device.registers.detour():
+        with device.registers.temporarily():
             return saved.firmware == self._image() and differs()
 
     def _image(self) -> bytes:

@@ -24,16 +24,16 @@ class Writer:
         self,
     ) -> None:
         """Plan all that the cells ask for and the chip does not hold."""
-        stale = self._device.ledger.stale
+        dirty = self._device.transaction.dirty
         while True:
             for prepare in self._prepares:
                 prepare()
-            if stale.value:
-                stale.set(False)
+            if dirty.value:
+                dirty.set(False)
                 self._apply()
             for act in self._acts:
                 act()
-            if not stale.value:
+            if not dirty.value:
                 break
         if self._engine is not None:
             self._engine.rest()
@@ -66,7 +66,7 @@ class Writer:
         for part in parts:
             part.before_disables()
         if exceeded := registers.exceeded():
-            registers.push(*exceeded)
+            registers.sync(*exceeded)
             if engine is not None and engine.rate == engine.instant:
                 # Let the output come down before a new curve or sink can follow it.
                 registers.trip.wait(engine.duration(255))

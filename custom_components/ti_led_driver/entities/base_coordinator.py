@@ -17,12 +17,12 @@ from ..connection.command_queue import PLAIN, CommandKind
 from ..const import DOMAIN, ZONE_KEY
 from ..driver import DriverError, Offer, Output, RefusedError
 from .faults import summary
-from .rate_limit import Budget
+from .rate_limit import RateLimiter
 
 _LOGGER = logging.getLogger(__package__)
 
 
-class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
+class OfferCoordinator(DataUpdateCoordinator[Mapping[str, Any]], ABC):
     """A coordinator whose data holds each offer's value by key."""
 
     config_entry: ConfigEntry
@@ -45,10 +45,10 @@ class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
         )
         self.offers = [*offers, *summary(offers)]
         self.location = Location.of(entry.data)
-        self._budget: Budget | None = None
+        self._limiter: RateLimiter | None = None
         self._shown: Mapping[str, Any] | None = None
-        self._look_again: asyncio.TimerHandle | None = None
-        self._missed = self._stopped = False
+        self._recheck: asyncio.TimerHandle | None = None
+        self._show_everything = self._stopped = False
 
     @property
     def shown(self) -> Mapping[str, Any]:
@@ -56,7 +56,7 @@ class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
         if self._shown is None:
             if ZONE_KEY not in self.data:
                 return self.data
-            self._budget, self._shown = Budget(self.offers, self.data), self.data
+            self._limiter, self._shown = RateLimiter(self.offers, self.data), self.data
         return self._shown
 
     def is_available(self, key: str) -> bool:
@@ -66,34 +66,34 @@ class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
     @callback
     @override
     def async_update_listeners(self) -> None:
-        self._stop_looking()
-        if self._budget is not None:
+        self._cancel_recheck()
+        if self._limiter is not None:
             now = self.hass.loop.time()
-            self._shown = self._budget.shown(self.data, now, everything=self._missed)
+            self._shown = self._limiter.shown(
+                self.data, now, everything=self._show_everything
+            )
             # Every entity is written anyway when the chip answers again.
-            self._missed = not self.last_update_success
-            if (due := self._budget.due(now)) is not None and not self._stopped:
-                self._look_again = self.hass.loop.call_at(
-                    due, self.async_update_listeners
-                )
+            self._show_everything = not self.last_update_success
+            if (due := self._limiter.due(now)) is not None and not self._stopped:
+                self._recheck = self.hass.loop.call_at(due, self.async_update_listeners)
         super().async_update_listeners()
 
     @callback
     def async_show_everything(self) -> None:
         """Hold nothing back, after a command that leaves no trace in the data."""
-        self._missed = True
+        self._show_everything = True
         self.async_update_listeners()
 
     @override
     async def async_shutdown(self) -> None:
-        self._stop_looking()
+        self._cancel_recheck()
         self._stopped = True
         await super().async_shutdown()
 
-    def _stop_looking(self) -> None:
-        if self._look_again is not None:
-            self._look_again.cancel()
-            self._look_again = None
+    def _cancel_recheck(self) -> None:
+        if self._recheck is not None:
+            self._recheck.cancel()
+            self._recheck = None
 
     @abstractmethod
     async def async_command[T](
@@ -114,7 +114,7 @@ class Source(DataUpdateCoordinator[Mapping[str, Any]], ABC):
         )
 
 
-class LocalSource(Source):
+class LocalCoordinator(OfferCoordinator):
     """A source that needs no bus, so its commands run at once on the event loop."""
 
     @override

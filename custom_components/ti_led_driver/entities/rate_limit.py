@@ -22,25 +22,28 @@ _NOISE, _SMALL = 0.1, 0.2
 type Values = Mapping[str, Any]
 
 
-class _Allowance:
+class _TokenBucket:
     """So many at once, and one more every so often."""
 
-    def __init__(self, most: int, seconds: float) -> None:
-        self._most = most
+    def __init__(self, capacity: int, seconds: float) -> None:
+        self._capacity = capacity
         self._seconds = seconds
-        self._left: float = most
-        self._counted = -inf
+        self._tokens: float = capacity
+        self._refilled_at = -inf
 
-    def take(self, now: float, *, or_forfeit: bool = False) -> bool:
-        earned = (now - self._counted) / self._seconds
-        self._left, self._counted = min(self._left + earned, self._most), now
-        granted = self._left >= 1
-        if granted or or_forfeit:
-            self._left = max(self._left - 1, 0)
+    def take(self, now: float, *, or_empty: bool = False) -> bool:
+        earned = (now - self._refilled_at) / self._seconds
+        self._tokens, self._refilled_at = (
+            min(self._tokens + earned, self._capacity),
+            now,
+        )
+        granted = self._tokens >= 1
+        if granted or or_empty:
+            self._tokens = max(self._tokens - 1, 0)
         return granted
 
 
-class _Pace:
+class _Group:
     """Some values that are shown together, or held back together."""
 
     def __init__(
@@ -49,10 +52,10 @@ class _Pace:
         self._gap = gap
         self.shown = self._seen = values
         # Every change draws on one of these, so that constant change leaves nothing.
-        self._large = _Allowance(burst, LASTING)
-        self._small = _Allowance(3, LASTING)
+        self._large = _TokenBucket(burst, LASTING)
+        self._small = _TokenBucket(3, LASTING)
         # Slow noise looks like a row of lasting values. This many are shown of them.
-        self._drift = _Allowance(7, 360)
+        self._drift = _TokenBucket(7, 360)
         self._was_far = False
         self._since = -inf
 
@@ -67,13 +70,13 @@ class _Pace:
         self.shown = self._seen = values
         self._was_far, self._since = False, now
 
-    def offer(self, values: Values, now: float) -> bool:
+    def update(self, values: Values, now: float) -> bool:
         """Show the values if the budget allows, and return whether they are new."""
         changed, self._seen = values != self._seen, values
         gap = 0 if values == self.shown else self._gap(self.shown, values)
         far = self._was_far or gap > _SMALL
-        allowance = self._large if far else self._small
-        rare = changed and allowance.take(now, or_forfeit=True)
+        bucket = self._large if far else self._small
+        rare = changed and bucket.take(now, or_empty=True)
         if changed and gap <= _NOISE:
             self._since = now
         self._was_far = far and gap > 0
@@ -84,7 +87,7 @@ class _Pace:
         return False
 
 
-def _share(shown: Values, values: Values) -> float:
+def _relative_gap(shown: Values, values: Values) -> float:
     """Return how far apart two readings are, as a share of the larger."""
     pairs = [(shown[key], value) for key, value in values.items()]
     if any(None in pair for pair in pairs):
@@ -92,7 +95,7 @@ def _share(shown: Values, values: Values) -> float:
     return max(float(1 - min(pair) / max(pair)) for pair in pairs if max(pair))
 
 
-class Budget:
+class RateLimiter:
     """Decides what the entities of a chip with zones show."""
 
     def __init__(self, offers: Iterable[Offer | Output], values: Values) -> None:
@@ -100,8 +103,8 @@ class Budget:
         self._lights = [offer.key for offer in offers if isinstance(offer, Output)]
         self._last = values
         readings, zoned, self._rest = self._split(values)
-        self._readings = _Pace(readings, 12, _share)
-        self._zoned = _Pace(zoned, 20, lambda _shown, _values: inf)
+        self._readings = _Group(readings, 12, _relative_gap)
+        self._zoned = _Group(zoned, 20, lambda _shown, _values: inf)
 
     def due(self, now: float) -> float | None:
         """Return when to call `shown` again, even if nothing changes."""
@@ -116,12 +119,12 @@ class Budget:
         if everything or rest != self._rest or self._switched(values):
             self._zoned.show(zoned, now)
         else:
-            self._zoned.offer(zoned, now)
+            self._zoned.update(zoned, now)
         # A new zone comes with the reading that explains it.
         if everything or zone != self._zoned.shown[ZONE_KEY]:
             self._readings.show(readings, now)
         else:
-            self._readings.offer(readings, now)
+            self._readings.update(readings, now)
         self._last, self._rest = values, rest
         return {**values, **self._readings.shown, **self._zoned.shown}
 

@@ -17,7 +17,7 @@ from ..driver import (
     Span,
 )
 from ..simulator import SimulatedChip
-from .base_coordinator import LocalSource
+from .base_coordinator import LocalCoordinator
 
 # A rail or a PWM input has an entity if one of these answers says that it is wired.
 _WIRED_BY = {
@@ -29,7 +29,7 @@ _WIRED_BY = {
 }
 
 
-class Simulation(LocalSource):
+class Simulation(LocalCoordinator):
     """Stays available while the chip has no power, so that it can be given some."""
 
     def __init__(

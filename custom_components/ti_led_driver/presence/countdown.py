@@ -10,9 +10,9 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..const import DOMAIN
 from .inputs import Inputs
-from .memory import Memory
+from .memory import PanelMemory
 from .night import Night
-from .rules import ASLEEP, Settings, Verdict, evaluate
+from .rules import ASLEEP, Decision, Settings, evaluate
 
 # asyncio may run a timer a hair early.
 _TIMER_MARGIN = 1e-4
@@ -27,7 +27,7 @@ class Countdown:
         hass: HomeAssistant,
         entry: ConfigEntry,
         settings: Settings,
-        memory: Memory,
+        memory: PanelMemory,
         changed: Callable[[], object],
     ) -> None:
         self._hass = hass
@@ -42,22 +42,22 @@ class Countdown:
         #: Goes up each time that lights which were turned off should come on.
         self.wakes = 0
 
-    def update(self) -> Verdict:
+    def update(self) -> Decision:
         """Read the inputs and the clock, and set the timer for the next change."""
         memory, settings, now = self.memory, self.settings, self._hass.loop.time()
         self.night.update(settings, self._inputs.night_state)
         night = self.night.is_night
         self._read_inputs(ignored=night and not settings.night_wakes)
         last = -inf if memory.last_activity is None else memory.last_activity
-        verdict = evaluate(settings, None if memory.held else now - last, night=night)
-        if verdict.state == ASLEEP:
+        decision = evaluate(settings, None if memory.held else now - last, night=night)
+        if decision.state == ASLEEP:
             # Neither a longer time, the morning nor a wrong clock may wake it.
             memory.last_activity = None
         self._schedule(
-            None if verdict.changes_at is None else last + verdict.changes_at,
+            None if decision.changes_at is None else last + decision.changes_at,
             None if (left := self.night.changes_in) is None else now + left,
         )
-        return verdict
+        return decision
 
     def wake(self) -> None:
         """Have the lights come on, even if they were turned off."""
@@ -93,7 +93,7 @@ class Countdown:
         self._hass.data.setdefault(_BETWEEN_SETUPS, {})[self._entry.entry_id] = self
 
     @staticmethod
-    def take_over(hass: HomeAssistant, entry: ConfigEntry) -> Memory | None:
+    def take_over(hass: HomeAssistant, entry: ConfigEntry) -> PanelMemory | None:
         """End what a failed set-up has left running, and return its memory."""
         countdown = hass.data.get(_BETWEEN_SETUPS, {}).pop(entry.entry_id, None)
         if countdown is None:

@@ -13,7 +13,7 @@ _FLAGS = ("held", "wake_owed", "sleep_when_idle", "entity_night")
 
 
 @dataclass(slots=True)
-class Memory:
+class PanelMemory:
     """The last activity, and the last that was known of each input."""
 
     #: When the countdown starts, on the monotonic clock. None once it has run out.
@@ -40,7 +40,7 @@ class Memory:
         }
 
     @classmethod
-    def parse(cls, data: Any, epoch: float) -> Memory:
+    def parse(cls, data: Any, epoch: float) -> PanelMemory:
         """Read what `export` gave, or raise `DamagedStateError`."""
         try:
             last, switched = (

@@ -6,14 +6,14 @@ from homeassistant.components.sun.const import STATE_BELOW_HORIZON
 from homeassistant.const import STATE_ON
 from homeassistant.util import dt as dt_util
 
-from .memory import Memory
+from .memory import PanelMemory
 from .rules import Period, Settings, period_at
 
 
 class Night:
     """Keeps what it must remember in the panel's memory."""
 
-    def __init__(self, memory: Memory) -> None:
+    def __init__(self, memory: PanelMemory) -> None:
         self._memory = memory
         self._cached: tuple[object, Period] | None = None
         # Differs from one night or day to the next.

@@ -10,9 +10,9 @@ from homeassistant.core import HomeAssistant, callback
 
 from ..const import CONF_PRESENCE, PANEL_STATE_KEY
 from ..driver import YES_NO, Chip, Control, Name, Offer, Reading, SleepRequest, Span
-from ..entities.base_coordinator import LocalSource
+from ..entities.base_coordinator import LocalCoordinator
 from .countdown import Countdown
-from .memory import SAVED_AS, Memory
+from .memory import SAVED_AS, PanelMemory
 from .rules import ASLEEP, AWAKE, DIMMED, LONGEST_TIME, Settings, evaluate
 
 _SECONDS = Span(0, LONGEST_TIME, 1, "s")
@@ -38,7 +38,7 @@ def store_settings(
     hass.config_entries.async_update_entry(entry, options=options)
 
 
-class Panel(LocalSource):
+class Panel(LocalCoordinator):
     """Every input, timer, job and poll calls `async_update`, which decides afresh.
 
     Its switches and numbers stay available while the chip is not.
@@ -61,8 +61,8 @@ class Panel(LocalSource):
         self._save = save
         memory = Countdown.take_over(hass, entry)
         if memory is None and saved and SAVED_AS in saved:
-            memory = Memory.parse(saved[SAVED_AS], chip.epoch)
-        self._memory = memory or Memory(last_activity=hass.loop.time())
+            memory = PanelMemory.parse(saved[SAVED_AS], chip.epoch)
+        self._memory = memory or PanelMemory(last_activity=hass.loop.time())
         self._countdown = Countdown(
             hass, entry, self._stored_settings(), self._memory, self.async_update
         )
@@ -127,12 +127,12 @@ class Panel(LocalSource):
             return
         self._read_lights()
         countdown = self._countdown
-        verdict = countdown.update()
+        decision = countdown.update()
         settings, night = countdown.settings, countdown.night.is_night
         request = SleepRequest(
             tuple(self.lights),
-            awake=verdict.state == AWAKE,
-            share=verdict.share,
+            awake=decision.state == AWAKE,
+            share=decision.share,
             awake_share=evaluate(settings, None, night=night).share,
             wakes=countdown.wakes,
             keep_bias=settings.keep_bias_on,

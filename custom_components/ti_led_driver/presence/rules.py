@@ -33,7 +33,7 @@ class Settings:
     keep_bias_on: bool = False
 
 
-class Verdict(NamedTuple):
+class Decision(NamedTuple):
     """How the panel should be."""
 
     state: str
@@ -43,23 +43,23 @@ class Verdict(NamedTuple):
     changes_at: float | None
 
 
-def evaluate(settings: Settings, idle_for: float | None, *, night: bool) -> Verdict:
+def evaluate(settings: Settings, idle_for: float | None, *, night: bool) -> Decision:
     """Return how the panel should be after some idle seconds.
 
     They are None while it is held awake, and infinite once it has gone to sleep.
     """
     full = settings.night_level if night else 100
     if idle_for is None:
-        return Verdict(AWAKE, full, None)
+        return Decision(AWAKE, full, None)
     dim_at = settings.dim_after or None
     off_at = settings.dim_after + settings.off_after if settings.off_after else None
     if night and settings.night_switch_off and dim_at:
         off_at = dim_at
     if idle_for >= (off_at or inf):
-        return Verdict(ASLEEP, 0, None)
+        return Decision(ASLEEP, 0, None)
     if dim_at and idle_for >= dim_at:
-        return Verdict(DIMMED, full * settings.idle_level / 100, off_at)
-    return Verdict(AWAKE, full, dim_at or off_at)
+        return Decision(DIMMED, full * settings.idle_level / 100, off_at)
+    return Decision(AWAKE, full, dim_at or off_at)
 
 
 class Period(NamedTuple):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 from typing import ClassVar, Final, NamedTuple, override
 
-from .chip import Control, Fitting, SimulatedChip
+from .chip import BoardOption, Control, SimulatedChip
 from .units import NEVER, ms
 
 EXTERNAL_KILOHMS: Final = 4.7
@@ -141,7 +141,7 @@ class AmbientChip(SimulatedChip):
         *SimulatedChip.controls,
         Control("ambient_light", 100.0, maximum=10_000, needs="light_sensor"),
     )
-    sensitivity = Fitting(0.4)
+    sensitivity = BoardOption(0.4)
     """The sensor's current in µA per lux."""
 
     @override

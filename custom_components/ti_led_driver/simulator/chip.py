@@ -41,7 +41,7 @@ class Register:
     """The other bits that are documented to ignore a write. The rest are unused."""
 
 
-class Fitting[T]:
+class BoardOption[T]:
     """An attribute of the board. A new value counts from now on, not in hindsight."""
 
     def __init__(self, default: T) -> None:
@@ -87,11 +87,11 @@ class SimulatedChip(ABC):
     register_map: ClassVar[Mapping[int, Register]]
     tolerance: ClassVar[Mapping[str, float]]
     """The share by which each sink may run above its setting."""
-    sinks_run_high = Fitting(default=False)
+    sinks_run_high = BoardOption(default=False)
     """Every sink is at the top of its tolerance."""
-    unused_bits_stick = Fitting(default=False)
+    unused_bits_stick = BoardOption(default=False)
     """Unused bits keep what is written to them, and not their power-on values."""
-    stuck_bits = Fitting[Mapping[tuple[int, int], int]]({})
+    stuck_bits = BoardOption[Mapping[tuple[int, int], int]]({})
     """Damaged bits: by register and position, the value that each one keeps."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
@@ -124,7 +124,7 @@ class SimulatedChip(ABC):
             self._acknowledge()
             if not self._find(register, value).writable:
                 raise ForbiddenAccessError(f"Register {register:#04x} is read-only")
-            if reason := self._objection(register, value):
+            if reason := self._why_forbidden(register, value):
                 raise ForbiddenAccessError(
                     f"Write of {value:#04x} to {register:#04x}: {reason}"
                 )
@@ -292,7 +292,7 @@ class SimulatedChip(ABC):
     def _awake(self) -> bool:
         return bool(self._world["power"])
 
-    def _objection(self, register: int, value: int) -> str | None:
+    def _why_forbidden(self, register: int, value: int) -> str | None:
         """Say why a write is forbidden, if it is."""
         return None
 

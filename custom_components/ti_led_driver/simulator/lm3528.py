@@ -4,7 +4,7 @@ from collections.abc import Mapping
 import math
 from typing import Final, override
 
-from .chip import Control, Fitting, Register, SimulatedChip
+from .chip import BoardOption, Control, Register, SimulatedChip
 from .ramps import StepRamp
 from .units import EXPONENTIAL_7_BIT, NEVER, ms
 
@@ -52,11 +52,11 @@ class LM3528(SimulatedChip):
     sinks = ("main", "sub")
     register_map = REGISTERS
     tolerance = dict.fromkeys(sinks, 0.10)
-    panel_fitted = Fitting(default=False)
+    panel_fitted = BoardOption(default=False)
     """An OLED panel hangs on the boost, and so gets whatever the boost gives."""
-    oled_volts = Fitting(18.0)
+    oled_volts = BoardOption(18.0)
     """The voltage that the feedback divider sets."""
-    rset = Fitting(DEFAULT_RSET)
+    rset = BoardOption(DEFAULT_RSET)
     """The resistor on the SET pin, in kΩ."""
 
     @override
@@ -84,7 +84,7 @@ class LM3528(SimulatedChip):
         return super()._awake() and bool(enabled)
 
     @override
-    def _objection(self, register: int, value: int) -> str | None:
+    def _why_forbidden(self, register: int, value: int) -> str | None:
         if register == HPG and value >> 3 & 7 == MODE_UNKNOWN:
             return "the duty cycle of code 110 is unknown"
         return None

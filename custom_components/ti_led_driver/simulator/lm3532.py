@@ -4,7 +4,7 @@ from typing import Final, override
 
 from .ambient import AVERAGE_TIMES, Algorithm, AmbientChip, Inputs, adc
 from .boost import Boost
-from .chip import Control, Fitting, Register
+from .chip import BoardOption, Control, Register
 from .ramps import Bank, RampTimes, StepRamp
 from .units import bank_current, ms
 
@@ -68,11 +68,11 @@ class LM3532(AmbientChip):
     sinks = ("iled1", "iled2", "iled3")
     register_map = REGISTERS
     tolerance = dict.fromkeys(sinks, 0.08)
-    boost = Fitting[Boost | None](None)
+    boost = BoardOption[Boost | None](None)
     """The parts around the boost. Without them it carries any load."""
-    zone_info_is_direct = Fitting(default=False)
+    zone_info_is_direct = BoardOption(default=False)
     """0x24 and INT follow the light at once, also under the down delay."""
-    als2_lux = Fitting[float | None](None)
+    als2_lux = BoardOption[float | None](None)
     """The light on the second sensor, where it differs from that on the first."""
 
     @override
@@ -81,7 +81,7 @@ class LM3532(AmbientChip):
         self._banks = [Bank(StepRamp()) for _ in CONFIG]
 
     @override
-    def _objection(self, register: int, value: int) -> str | None:
+    def _why_forbidden(self, register: int, value: int) -> str | None:
         if register == ALS_CONFIG and value & 0x30 == 0x10:
             return "ALS mode 01 is reserved"
         return None

@@ -5,7 +5,7 @@ from typing import Final, override
 
 from .ambient import AVERAGE_TIMES, Algorithm, AmbientChip, Inputs, adc
 from .boost import Boost
-from .chip import Control, Fitting, Register
+from .chip import BoardOption, Control, Register
 from .lm3533_pattern import TRANSITION_TIMES, Pattern
 from .ramps import Bank, RampTimes, TimedRamp
 from .units import bank_current, ms
@@ -130,11 +130,11 @@ class LM3533(AmbientChip):
     sinks = SINKS
     register_map = REGISTERS
     tolerance = dict.fromkeys(SINKS, 0.14)
-    boost = Fitting[Boost | None](None)
+    boost = BoardOption[Boost | None](None)
     """The parts around the boost. Without them it carries any load."""
-    other_supply = Fitting[frozenset[str]](frozenset())
+    other_supply = BoardOption[frozenset[str]](frozenset())
     """The low-voltage sinks whose LEDs do not hang on CPOUT."""
-    pattern_needs_both_bits = Fitting(default=True)
+    pattern_needs_both_bits = BoardOption(default=True)
     """A pattern needs bit 3 of its bank's configuration, and not 0x28 alone."""
 
     @override

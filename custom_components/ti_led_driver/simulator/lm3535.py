@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Final, override
 
 from .ambient import Algorithm, AmbientChip, Inputs, classify
-from .chip import Control, Fitting, Register
+from .chip import BoardOption, Control, Register
 from .ramps import StepRamp
 from .units import EXPONENTIAL_7_BIT, NEVER, exponential, ms
 
@@ -63,15 +63,15 @@ class LM3535(AmbientChip):
     sinks = ("d1a", "d2a", "d3a", "d4a", "d53", "d62", "d1b", "d1c")
     register_map = REGISTERS
     tolerance = dict.fromkeys(sinks, 0.08)
-    rival_curve = Fitting(default=False)
+    rival_curve = BoardOption(default=False)
     """Follow the LM3528's curve, which has the 600:1 range claimed for this chip."""
-    revision = Fitting(3)
+    revision = BoardOption(3)
     """The silicon's revision, from 0 to 3."""
-    two_sensors = Fitting(default=False)
+    two_sensors = BoardOption(default=False)
     """The LM3535-2ALS: revision 2, a second resistor, and D1C stays a sink."""
-    standby_stops_ramp = Fitting(default=False)
+    standby_stops_ramp = BoardOption(default=False)
     """Bank A's ramp stands still while no sink is enabled."""
-    slow_sensor = Fitting(default=False)
+    slow_sensor = BoardOption(default=False)
     """The zone stays 0 for the first 350 ms, however short the averaging time."""
 
     @override
@@ -96,7 +96,7 @@ class LM3535(AmbientChip):
         return 0 if self._zone_valid_at() > self._now else super()._zone(algorithm)
 
     @override
-    def _objection(self, register: int, value: int) -> str | None:
+    def _why_forbidden(self, register: int, value: int) -> str | None:
         if register == OPTIONS and value >> 6 == 0b11 and not self.two_sensors:
             return "gain transition filter 11 must not be used"
         if register == CONFIG and value & ALS_ENB:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import math
 from typing import Final, override
 
-from .chip import Control, Fitting, Register, SimulatedChip
+from .chip import BoardOption, Control, Register, SimulatedChip
 from .ramps import TimedRamp
 from .units import NEVER, SECOND, ms
 
@@ -115,7 +115,7 @@ class LM3632A(SimulatedChip):
     sinks = ("bled1", "bled2", "fled")
     register_map = REGISTERS
     tolerance = dict.fromkeys(sinks[:2], 0.03)
-    slow_rails = Fitting(default=False)
+    slow_rails = BoardOption(default=False)
     """The rails rise as slowly as 6.5 allows, and a low boost leaves VNEG charged."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
@@ -147,7 +147,7 @@ class LM3632A(SimulatedChip):
         self._strobe_was_high = bool(self._world["strobe_pin"])
 
     @override
-    def _objection(self, register: int, value: int) -> str | None:
+    def _why_forbidden(self, register: int, value: int) -> str | None:
         if register == BACKLIGHT_2 and value >> 3 & 0x0F in (7, 13):
             return "the time of this BL_TRANS code is unknown"
         if register == FLASH_CURRENT and 0x0F in (value >> 4, value & 0x0F):

@@ -66,7 +66,7 @@ class StateStore(Store[Mapping[str, Any]]):
         return None
 
     @callback
-    def async_keep(self, saved: Mapping[str, Any] | None) -> None:
+    def async_save_soon(self, saved: Mapping[str, Any] | None) -> None:
         """Write this state soon, if it is new."""
         if saved is None or saved is self._latest:
             return

@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple, override
 
 from ..controls.device import Device
-from ..controls.ledger import Cell
 from ..controls.offers import Control, Name, Reading
+from ..controls.transaction import Cell
 from ..lighting.channel import Channel
 from ..lighting.choice import (
     AUTO_EFFECT,
@@ -17,7 +17,7 @@ from ..lighting.choice import (
 )
 from ..lighting.dimmer import Dimmer
 from ..lighting.output import Move
-from ..registers.cache import Survey
+from ..registers.cache import Readback
 from ..registers.domains import YES_NO
 from ..registers.fields import Bits, Field
 from .zones import Mapper
@@ -82,7 +82,8 @@ class AutoDimmer(Dimmer):
         level = self._zone_level() if state.on else None
         brightness = state.brightness if level is None else max(level, 1)
         return state._replace(
-            brightness=UNKNOWN if self._in_doubt else brightness, effect=AUTO_EFFECT
+            brightness=UNKNOWN if self._level_is_unknown else brightness,
+            effect=AUTO_EFFECT,
         )
 
     @override
@@ -116,14 +117,14 @@ class AutoDimmer(Dimmer):
         return super().found()
 
     @override
-    def surveyed(self, survey: Survey) -> None:
-        if survey.at_start:
+    def after_readback(self, readback: Readback) -> None:
+        if readback.at_start:
             state = self.state
             if self._mapper and state.auto and not self._chip_sets_now():
                 self._mapper.ambient.look()
             self._followed.set(self._zone_level())
-        super().surveyed(survey)
-        if survey.at_start and self.automatic:
+        super().after_readback(readback)
+        if readback.at_start and self.automatic:
             self.channels[0].adopt(self.channels[0].found())
 
     @override
@@ -202,17 +203,17 @@ class AutoDimmer(Dimmer):
         return not self._chip_should_set(self.state) and super()._is_a_jump(move)
 
     @override
-    def _arrived(self) -> None:
+    def _move_finished(self) -> None:
         if self._chip_should_set(self.state):
             self._device.restage()
 
     def _take_over(self) -> None:
         """Take the level from the chip, where it stands."""
         if self.automatic:
-            self._registers.push(*self._stage_pwm())
-            self.channels[0].pin()
+            self._registers.sync(*self._stage_pwm())
+            self.channels[0].stop_ramp()
             self._stage_modes(automatic=False)
-            self._registers.push(*self._modes)
+            self._registers.sync(*self._modes)
 
     def _borrows_pwm(self, mapper: Mapper) -> bool:
         """Return whether a level that is set from here must keep the zone's PWM."""
@@ -233,7 +234,7 @@ class AutoDimmer(Dimmer):
         return self._pwm.fields
 
     @property
-    def _in_doubt(self) -> bool:
+    def _level_is_unknown(self) -> bool:
         return self.state.on and self.automatic and not self._zone_is_known
 
     @property
@@ -241,13 +242,15 @@ class AutoDimmer(Dimmer):
         return self._mapper is not None and self._mapper.brightness() is not None
 
     def _known_milliamps(self) -> float | None:
-        return None if self._in_doubt else self.milliamps()
+        return None if self._level_is_unknown else self.milliamps()
 
     def _stage_modes(self, *, automatic: bool) -> None:
         for channel, mode in zip(self.channels, self._modes, strict=False):
             self._registers.stage(mode, automatic)
             channel.automatic = automatic
-            channel.released = not automatic and mode.value(self._registers.held)
+            channel.leaving_automatic = not automatic and mode.value(
+                self._registers.held
+            )
 
     def _chip_should_set(self, state: LightState) -> bool:
         mapper = self._mapper

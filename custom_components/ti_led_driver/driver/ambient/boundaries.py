@@ -5,9 +5,9 @@ from functools import partial
 from itertools import pairwise
 
 from ..controls.device import Device
-from ..controls.ledger import Cell
 from ..controls.offers import Control, Name
 from ..controls.settings import Setting
+from ..controls.transaction import Cell
 from ..errors import RefusedError
 from ..registers.codecs import Linear
 from ..registers.domains import Span
@@ -85,7 +85,7 @@ class Boundaries:
         lowest = sum(reading >= begins for _, begins in pairs)
         return min(max(zone or 0, lowest), sum(reading >= ends for ends, _ in pairs))
 
-    def suit_a_room(self) -> None:
+    def use_indoor_defaults(self) -> None:
         """Take boundaries for indoor light, as far as the sensor's range allows."""
         codec, high = self._codec, 0
         shrink = min(0.9 * self._span.high / ROOM_LUX[-1], 1)

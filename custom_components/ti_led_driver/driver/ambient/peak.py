@@ -22,7 +22,7 @@ class Peak(Part):
             Name("zone_peak"),
             domain=Span(_UNKNOWN, ZONES - 1),
             default=_UNKNOWN,
-            memo=True,
+            staged=False,
         )
         self._unread = device.cell(value=True)
         self._byte: int | None = None
@@ -32,7 +32,7 @@ class Peak(Part):
         """The zone, if it is known."""
         return None if self._zone.value == _UNKNOWN else round(self._zone.value)
 
-    def start_anew(self) -> None:
+    def restart(self) -> None:
         """Note that the sensor is starting."""
         self._zone.set(0)
         self._unread.set(False)

@@ -5,7 +5,7 @@ from typing import NamedTuple, override
 
 from ..controls.device import Device
 from ..controls.offers import Name
-from ..registers.cache import Survey
+from ..registers.cache import Readback
 from ..registers.codecs import Linear
 from ..registers.domains import PERCENT, Span
 from .boundaries import ROOM_HYSTERESIS, ROOM_LUX, Boundaries
@@ -47,7 +47,7 @@ class RoomSensor(Ambient):
             Name("room_zone"),
             domain=Span(_SENSOR_CHANGED, ZONES - 1),
             default=_UNKNOWN,
-            memo=True,
+            staged=False,
         )
         rising, falling = (
             [
@@ -55,7 +55,7 @@ class RoomSensor(Ambient):
                     Name(kind, number=n),
                     domain=_LUX.domain,
                     default=lux * share,
-                    memo=True,
+                    staged=False,
                 )
                 for n, lux in enumerate(ROOM_LUX, 1)
             ]
@@ -83,7 +83,7 @@ class RoomSensor(Ambient):
                 shared_by=(light,),
                 domain=PERCENT,
                 default=float(100),
-                memo=True,
+                staged=False,
             )
             for zone in range(ZONES)
         ]
@@ -98,10 +98,10 @@ class RoomSensor(Ambient):
         self._lux = lux if lux is not None and isfinite(lux) and lux >= 0 else None
 
     @override
-    def surveyed(self, survey: Survey) -> None:
-        if survey.at_start:
+    def after_readback(self, readback: Readback) -> None:
+        if readback.at_start:
             for mapper in self.mappers:
-                mapper.suit_a_room()
+                mapper.use_indoor_defaults()
             if not self._kept.restored and any(o.state.auto for o in self.lights):
                 self._kept.set(_SENSOR_CHANGED)
 

@@ -7,14 +7,14 @@ from math import inf
 from typing import override
 
 from ..controls.device import Device
-from ..controls.ledger import Cell
 from ..controls.offers import Name, Reading
 from ..controls.settings import Setting
+from ..controls.transaction import Cell
 from ..errors import RefusedError
 from ..lighting.curves import Percent, brightness_of
 from ..lighting.dimmer import dimmed
 from ..lighting.ramp_engine import RampEngine
-from ..registers.cache import Survey
+from ..registers.cache import Readback
 from ..registers.domains import Span
 from ..registers.fields import Field
 from .auto import AutoDimmer
@@ -189,12 +189,12 @@ class ChipSensor(Ambient):
             self.polled()
 
     @override
-    def surveyed(self, survey: Survey) -> None:
+    def after_readback(self, readback: Readback) -> None:
         stale = self._trip.now() - self._zone_read_at > _ZONE_KEEPS
-        if survey.at_start or (survey.was_reset and stale):
+        if readback.at_start or (readback.was_reset and stale):
             self._zone.set(None)
             self._starts_low = any(light.state.auto for light in self.lights)
-        if not survey.at_start:
+        if not readback.at_start:
             return
         # The power-on zones are spaced evenly in volts, so a whole room is in zone 0.
         targets = (target for mapper in self.mappers for target in mapper.targets)
@@ -205,9 +205,9 @@ class ChipSensor(Ambient):
             and all(target.untouched or target.restored for target in targets)
             and not any(light.automatic for light in lights)
         ):
-            self.boundaries.suit_a_room()
+            self.boundaries.use_indoor_defaults()
             for mapper in self.mappers:
-                mapper.suit_a_room()
+                mapper.use_indoor_defaults()
 
     @override
     def prepare(self) -> None:
@@ -221,7 +221,7 @@ class ChipSensor(Ambient):
         if not self._fields.enable.value(self._registers.held):
             self._warm_at = inf
             if self._peak is not None:
-                self._peak.start_anew()
+                self._peak.restart()
 
     @override
     def applied(self) -> None:

@@ -68,7 +68,7 @@ class Mapper:
             bound = min if (other < zone) == rising else max
             target.set(level if other == zone else bound(target.value, level))
 
-    def suit_a_room(self) -> None:
+    def use_indoor_defaults(self) -> None:
         """Take levels for indoor light, whatever the curve, unless some are saved."""
         if any(target.restored for target in self.targets):
             return
@@ -95,7 +95,7 @@ class Ambient(Part, ABC):
         self.seconds: Callable[[float], float] = lambda _share: 1
         #: Whether a brightness sets the zone's level, and leaves auto-brightness on.
         self.learning = device.keep(
-            Name("learn_from_slider"), domain=YES_NO, default=False, memo=True
+            Name("learn_from_slider"), domain=YES_NO, default=False, staged=False
         )
         device.offer(Reading(Name("als_zone"), lambda: self.zone))
 
@@ -145,8 +145,8 @@ class Ambient(Part, ABC):
 
         def in_use() -> bool:
             wanted = self._registers.wanted
-            for mode, rider in zip(modes, engine.riders, strict=False):
-                if mode.get(wanted) and rider.enable.get(wanted):
+            for mode, channel in zip(modes, engine.channels, strict=False):
+                if mode.get(wanted) and channel.enable.get(wanted):
                     return True
             return False
 

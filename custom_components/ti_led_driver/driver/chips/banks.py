@@ -89,7 +89,7 @@ class Banks(Part):
     @override
     def before_disables(self) -> None:
         if self._rerouting:
-            self._registers.push(self._start_ramps)
+            self._registers.sync(self._start_ramps)
 
     @override
     def before_settings(self) -> None:
@@ -99,11 +99,11 @@ class Banks(Part):
         # A code gives less current on the exponential curve, so levels change there.
         registers = self._registers
         curves = [curve for curve in self._curves if registers.pending(curve)]
-        registers.push(*(c for c in curves if c.value(registers.wanted) == EXPONENTIAL))
+        registers.sync(*(c for c in curves if c.value(registers.wanted) == EXPONENTIAL))
         # A manual level must be in place before the bank turns to it.
         manual = [channel for channel in self._channels if not channel.automatic]
         moving = any(c.lit and registers.pending(c.level) for c in manual)
-        registers.push(*(channel.level for channel in manual))
+        registers.sync(*(channel.level for channel in manual))
         if moving and any(registers.pending(curve) for curve in curves):
             self._trip.wait(BRIEF)
 

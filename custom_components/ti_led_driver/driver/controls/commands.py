@@ -13,38 +13,40 @@ class Failure(NamedTuple):
     error: BaseException
 
 
-def decide(device: Device, commands: Sequence[Callable[[], object]]) -> list[object]:
+def run_commands(
+    device: Device, commands: Sequence[Callable[[], object]]
+) -> list[object]:
     """Run commands in order, judge where they end, and return each one's result.
 
     A refusal takes back the commands that it concerns, and the others stand.
     """
-    ledger, start = device.ledger, len(device.ledger.entries)
+    transaction, start = device.transaction, len(device.transaction.undo_log)
     results: list[object] = [None] * len(commands)
     while True:
         changes: dict[int, set[object]] = {}
         for n, command in enumerate(commands):
             if isinstance(results[n], Failure):
                 continue
-            mark = len(ledger.entries)
+            savepoint = len(transaction.undo_log)
             try:
                 results[n] = command()
             except RefusedError as error:
                 results[n] = Failure(error)
-                ledger.undo(mark)
-            changes[n] = ledger.changed(mark)
-        if not (refused := _judge(device, changes)):
+                transaction.rollback(savepoint)
+            changes[n] = transaction.changed(savepoint)
+        if not (refused := _check_rules(device, changes)):
             return results
-        ledger.undo(start)
+        transaction.rollback(start)
         for n, failure in refused.items():
             results[n] = failure
 
 
-def _judge(device: Device, changes: dict[int, set[object]]) -> dict[int, Failure]:
+def _check_rules(device: Device, changes: dict[int, set[object]]) -> dict[int, Failure]:
     changed = set().union(*changes.values())
-    for cells, judge in device.rules:
+    for cells, check in device.rules:
         if not cells.isdisjoint(changed):
             try:
-                judge()
+                check()
             except RefusedError as error:
                 return {n: Failure(error) for n in changes if changes[n] & cells}
     return {}

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, Unpack
 
-from ..registers.cache import RegisterCache, Survey
+from ..registers.cache import Readback, RegisterCache
 from ..registers.fields import Bits, Field
-from .ledger import Cell, Ledger
 from .offers import Control, Name, Offer
 from .settings import Setting, Traits
+from .transaction import Cell, Transaction
 from .wiring import Wiring
 
 
@@ -16,7 +16,7 @@ class Rule(NamedTuple):
 
     cells: frozenset[object]
     #: Raises `RefusedError`, or completes the state.
-    judge: Callable[[], None]
+    check: Callable[[], None]
 
 
 class Device:
@@ -26,7 +26,7 @@ class Device:
         """Start with no parts."""
         self.registers = registers
         self.wiring = wiring
-        self.ledger = Ledger()
+        self.transaction = Transaction()
         self.parts: list[Part] = []
         #: By the key that each is saved under.
         self.settings: dict[str, Setting[Any]] = {}
@@ -50,13 +50,13 @@ class Device:
 
     def cell[T](self, value: T, *, staged: bool = False) -> Cell[T]:
         """Add a value that is not saved."""
-        return Cell(self.ledger, value, staged=staged)
+        return Cell(self.transaction, value, staged=staged)
 
     def keep[T](
         self, name: Name, field: Field[T] | None = None, **traits: Unpack[Traits[T]]
     ) -> Setting[T]:
         """Add a setting."""
-        setting = Setting(self.ledger, name.key, field, **traits)
+        setting = Setting(self.transaction, name.key, field, **traits)
         self.settings[name.key] = setting
         return setting
 
@@ -91,7 +91,7 @@ class Device:
 
     def restage(self) -> None:
         """Have every register worked out anew before the job ends."""
-        self.ledger.stale.set(True)
+        self.transaction.dirty.set(True)
 
     def halt(self) -> None:
         """Drop all that is under way, and go to what the choices call for now."""
@@ -160,5 +160,5 @@ class Part:
     def polled(self) -> None:
         """Take what a poll has read."""
 
-    def surveyed(self, survey: Survey) -> None:
+    def after_readback(self, readback: Readback) -> None:
         """React to a reading of every register, at the start or after trouble."""

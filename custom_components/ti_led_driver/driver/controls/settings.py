@@ -7,7 +7,7 @@ from ..errors import DamagedStateError, RefusedError
 from ..registers.cache import RegisterCache
 from ..registers.domains import PERCENT, Domain, Span
 from ..registers.fields import Bytes, Field
-from .ledger import Cell, Ledger
+from .transaction import Cell, Transaction
 
 
 class Traits[T](TypedDict, total=False):
@@ -26,8 +26,8 @@ class Traits[T](TypedDict, total=False):
     inherit: Callable[[], bool]
     #: It switches a supply, and so follows "After a power cut" as a light does.
     supply: bool
-    #: No register depends on it.
-    memo: bool
+    #: False if no register depends on it, so that a change needs no staging.
+    staged: bool
 
 
 class Setting[T](Cell[T]):
@@ -35,7 +35,7 @@ class Setting[T](Cell[T]):
 
     def __init__(
         self,
-        ledger: Ledger,
+        transaction: Transaction,
         key: str,
         field: Field[T] | None = None,
         **traits: Unpack[Traits[T]],
@@ -50,12 +50,14 @@ class Setting[T](Cell[T]):
         else:
             self.domain = traits.get("domain", field.codec.domain)
             if default is None:
-                default = field.get({r.register: r.register.reset for r in field.runs})
+                default = field.get(
+                    {r.register: r.register.reset for r in field.ranges}
+                )
         self.supply = traits.get("supply", False)
         self.default = self.saved(default)
         #: Whether the value has come from saved state.
         self.restored = False
-        super().__init__(ledger, self.default, staged=not traits.get("memo"))
+        super().__init__(transaction, self.default, staged=traits.get("staged", True))
 
     @property
     def untouched(self) -> bool:

@@ -6,10 +6,10 @@ from functools import partial
 from typing import NamedTuple
 
 from ..controls.device import Device
-from ..controls.ledger import Cell
+from ..controls.transaction import Cell
 from ..registers.fields import Bytes, Field
 from .motion import Motion
-from .planner import Step, plan, plan_in_current, tolerance
+from .planner import FadeStep, plan, plan_in_current, tolerance
 from .ramp_engine import BRIEF, RampEngine, Start
 
 
@@ -18,7 +18,7 @@ class _Fade(NamedTuple):
     #: When it was asked to end, and when it will.
     asked: float
     ends: float
-    steps: tuple[Step, ...]
+    steps: tuple[FadeStep, ...]
 
 
 class Channel:
@@ -55,9 +55,9 @@ class Channel:
         #: Whether the chip is to set the level, from the ambient light.
         self.automatic = False
         #: Whether the chip still does so, and is about to be relieved.
-        self.released = False
+        self.leaving_automatic = False
         if engine is not None:
-            engine.riders.append(self)
+            engine.channels.append(self)
 
     @property
     def fading(self) -> bool:
@@ -112,7 +112,7 @@ class Channel:
         registers = self._registers
         if self.fading or self.automatic:
             return False
-        if self.released:
+        if self.leaving_automatic:
             # The zone's level may be over a new limit, so it must not leave at a crawl.
             return True
         if self._engine is not None and self._engine.start is Start.SEPARATE:
@@ -134,7 +134,7 @@ class Channel:
         if start < code:
             self.expect(code)
 
-    def catch_up(self) -> None:
+    def note_held_level(self) -> None:
         """Note a level that the chip holds unforeseen, as after a failed trip."""
         if not self.automatic:
             self.follow(self.found())
@@ -163,7 +163,7 @@ class Channel:
         if self.remaining() > 0:
             self.expect(self._motion.value.end)
 
-    def pin(self) -> None:
+    def stop_ramp(self) -> None:
         """Make the present output the chip's target."""
         code = 0
         if self.lit:
@@ -205,7 +205,7 @@ class Channel:
                 self.continue_in_software()
                 return
             if step.rate is not None and not step.code:
-                steps = (Step(step.at + step.seconds, 0, None, 0),)
+                steps = (FadeStep(step.at + step.seconds, 0, None, 0),)
         over = not steps and fade.ends <= now
         self._fade.set(None if over else fade._replace(steps=steps))
 
@@ -216,14 +216,16 @@ class Channel:
             steps = plan(self.present, fade.target, seconds, None)
             self._load(fade.target, fade.asked, steps)
 
-    def _load(self, target: int, asked: float, steps: Sequence[Step]) -> None:
+    def _load(self, target: int, asked: float, steps: Sequence[FadeStep]) -> None:
         ends = now = self._trip.now()
         timed = tuple(step._replace(at=now + step.at) for step in steps)
         if timed:
             ends = timed[-1].at + (timed[-1].seconds if timed[-1].rate else 0)
         self._fade.set(_Fade(target, asked, ends, timed))
 
-    def _begin(self, target: int, seconds: float, *, in_current: bool) -> list[Step]:
+    def _begin(
+        self, target: int, seconds: float, *, in_current: bool
+    ) -> list[FadeStep]:
         engine = self._engine
         ramp = engine.ramp if engine else None
         if engine is not None:
@@ -232,7 +234,7 @@ class Channel:
                 if engine.ramp.longest:
                     engine.freeze()
                 else:
-                    self.pin()
+                    self.stop_ramp()
         if in_current:
             return plan_in_current(self.present, target, seconds, self.milliamps)
         steps = []
@@ -244,7 +246,7 @@ class Channel:
             steps = plan(self.present or int(not target), target, seconds, ramp)
         return steps
 
-    def _take(self, step: Step) -> bool:
+    def _take(self, step: FadeStep) -> bool:
         """Write a step, unless another bank's fade has the ramp engine."""
         engine = self._engine
         if engine is None or step.rate is None:
@@ -304,7 +306,7 @@ class Channel:
         registers.stage(self.enable, code > 0)
         if engine is not None and rate is not None and shared:
             engine.set_rate(rate, self.enable)
-        registers.push(self.enable)
+        registers.sync(self.enable)
         if code and engine is not None and engine.start is Start.RAMPED:
             self.expect(code)
         else:

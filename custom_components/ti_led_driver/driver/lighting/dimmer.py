@@ -6,7 +6,7 @@ from typing import Any, override
 
 from ..controls.device import Device
 from ..controls.offers import Control, Name, Reading
-from ..registers.cache import Survey
+from ..registers.cache import Readback
 from ..registers.domains import Span
 from .channel import Channel
 from .choice import DIM, FULL_SHARE, LEVEL, Fade, LightState
@@ -20,7 +20,7 @@ _CODE = Span(0, 0xFFFF)
 NEARLY_OVER = 10
 # A fade that is not a straight line is run in legs that are, to within this many codes.
 _STRAIGHT = 2
-_SHORTEST_LEG = 2
+_SHORTEST_SEGMENT = 2
 # A fade longer than this does not take all its time to make up for a wrong level.
 _LONG_FADE = 20
 
@@ -46,7 +46,7 @@ class Dimmer(Output):
         self.channels = channels
         self._just_set = device.cell(value=False)
         # The time up to which the channels have been told what to do.
-        self._leg_end = device.cell(-inf)
+        self._segment_end = device.cell(-inf)
         self._transition = device.control(
             Name("transition", key), domain=_DEFAULT_TRANSITION, default=float(0)
         )
@@ -63,12 +63,12 @@ class Dimmer(Output):
     @property
     def fading(self) -> bool:
         """Whether the output is on its way somewhere."""
-        return self._in_a_leg or self._state.value.fades_end is not None
+        return self._in_a_segment or self._state.value.fades_end is not None
 
     @property
     @override
     def shining(self) -> bool:
-        if (shone := self._shone.value) is not None:
+        if (shone := self._shone_before_overlay.value) is not None:
             # An overlay must not switch the supplies that follow the light.
             return self.state.lit or (shone and self.fading)
         moving = self.fading or self._move.value is not None
@@ -139,7 +139,7 @@ class Dimmer(Output):
     def _codes(self, state: LightState, brightness: int) -> Codes:
         return (code_for(brightness, self.channels[0].top()),)
 
-    def _read_back(self, state: LightState, codes: Codes) -> LightState:
+    def _from_codes(self, state: LightState, codes: Codes) -> LightState:
         """Return the state with the brightness, and colour, that some codes show."""
         return state._replace(
             brightness=brightness_for(codes[0], self.channels[0].top())
@@ -165,7 +165,7 @@ class Dimmer(Output):
 
     def remap(self) -> None:
         """Keep the brightness after a change to what the codes mean."""
-        self._drop_leg()
+        self._drop_segment()
         self.state = self.state._replace(exact=None)
 
     # Carrying it out
@@ -196,7 +196,7 @@ class Dimmer(Output):
                 fade = Fade(origin, now, now + seconds, color)
                 self.state = self.state._replace(fade=fade)
             elif seconds > _LONG_FADE:
-                return Move(before, within=min(within, _SHORTEST_LEG))
+                return Move(before, within=min(within, _SHORTEST_SEGMENT))
             within = within if origin else seconds
         return Move(before, within=within)
 
@@ -206,7 +206,7 @@ class Dimmer(Output):
             # It goes with the other changes, in their safe order.
             self._just_set.set(True)
             self._move.set(move := None)
-            self._drop_leg()
+            self._drop_segment()
         for channel, code in zip(self.channels, self._codes_due(), strict=True):
             if not channel.fading:
                 channel.stage(min(channel.found(), channel.top()) if move else code)
@@ -221,10 +221,10 @@ class Dimmer(Output):
     def act(self) -> None:
         if move := self._move.value:
             self._move.set(None)
-            self._start_leg(move.within)
+            self._start_segment(move.within)
             self._just_set.set(not move.within)
             if not self.fading:
-                self._arrived()
+                self._move_finished()
 
     @property
     @override
@@ -234,7 +234,7 @@ class Dimmer(Output):
             if (time := channel.due) is not None and (due is None or time < due):
                 due = time
         if due is None and self.fading:
-            return max(self._leg_end.value, self._trip.now())
+            return max(self._segment_end.value, self._trip.now())
         return due
 
     @override
@@ -244,21 +244,23 @@ class Dimmer(Output):
         for channel in self.channels:
             channel.advance()
         end, now = self.state.fades_end, self._trip.now()
-        waiting = self._in_a_leg or self._blinks.value or now < self._leg_end.value
+        waiting = (
+            self._in_a_segment or self._blinks.value or now < self._segment_end.value
+        )
         if end is not None and not waiting:
             self.state = self.state.without_fades_ending_by(now)
             # Also if the time ran out between two legs: the last step is still owed.
-            if self._leg_end.value < end - 1e-6:
-                self._start_leg(max(end - now, 0))
+            if self._segment_end.value < end - 1e-6:
+                self._start_segment(max(end - now, 0))
         if was_fading and not self.fading:
-            self._arrived()
+            self._move_finished()
 
     @override
     def halt(self) -> None:
         super().halt()
         if self.fading:
             self._device.restage()
-        self._drop_leg()
+        self._drop_segment()
 
     @override
     def finish(self) -> None:
@@ -267,7 +269,7 @@ class Dimmer(Output):
         self.state = self.state.without_fades_ending_by(soon)
 
     @property
-    def _in_a_leg(self) -> bool:
+    def _in_a_segment(self) -> bool:
         return any(channel.fading for channel in self.channels)
 
     @property
@@ -276,31 +278,31 @@ class Dimmer(Output):
 
     def _codes_due(self) -> Codes:
         """Return the present codes. A channel may end its leg a little early."""
-        return self.codes_at(self.shown, max(self._trip.now(), self._leg_end.value))
+        return self.codes_at(self.shown, max(self._trip.now(), self._segment_end.value))
 
-    def _drop_leg(self) -> None:
-        self._leg_end.set(-inf)
+    def _drop_segment(self) -> None:
+        self._segment_end.set(-inf)
         for channel in self.channels:
             channel.halt()
 
-    def _start_leg(self, seconds: float) -> None:
+    def _start_segment(self, seconds: float) -> None:
         """Send the channels to where the output belongs so many seconds from now."""
         state, now = self.state, self._trip.now()
         if state.fades_end is not None:
-            if seconds > _LONG_FADE and self._is_astray(now):
-                seconds = _SHORTEST_LEG
+            if seconds > _LONG_FADE and self._is_off_course(now):
+                seconds = _SHORTEST_SEGMENT
             # The line bends where one of two fades ends.
             for fade in filter(None, (state.fade, state.dim_fade)):
                 if seconds > _LONG_FADE and fade.end > now:
                     seconds = min(seconds, fade.end - now)
-            while seconds > _SHORTEST_LEG and not self._is_straight(now, seconds):
+            while seconds > _SHORTEST_SEGMENT and not self._is_straight(now, seconds):
                 seconds /= 2
-        self._leg_end.set(-inf if state.fades_end is None else now + seconds)
+        self._segment_end.set(-inf if state.fades_end is None else now + seconds)
         codes = self.codes_at(state, now + seconds)
         for channel, code in zip(self.channels, codes, strict=True):
             channel.go(code, seconds, in_current=_blends(state))
 
-    def _is_astray(self, now: float) -> bool:
+    def _is_off_course(self, now: float) -> bool:
         """Return whether the output is off its line, as in a change of zone."""
         codes = zip(self.channels, self.codes_at(self.state, now), strict=True)
         return any(abs(c.present - n) > _STRAIGHT + c.top() / 255 for c, n in codes)
@@ -328,7 +330,7 @@ class Dimmer(Output):
         codes = self._along_fade(state, DIM.high, self._trip.now())
         if not any(codes):
             return state._replace(on=False)
-        found = self._read_back(state._replace(on=True), codes)
+        found = self._from_codes(state._replace(on=True), codes)
         return found if _blends(state) else found._replace(color=fade.color)
 
     def _or_default(self, seconds: float | None) -> float:
@@ -345,7 +347,7 @@ class Dimmer(Output):
     def _is_a_jump(self, move: Move) -> bool:
         return not (move.within and self.shining)
 
-    def _arrived(self) -> None:
+    def _move_finished(self) -> None:
         """Put back what had to give way to a move."""
 
     # Starts and resets
@@ -353,9 +355,9 @@ class Dimmer(Output):
     @override
     def commanded_since_reset(self) -> bool:
         held = self._registers.held
-        runs = [run for channel in self.channels for run in channel.level.runs]
+        ranges = [bits for channel in self.channels for bits in channel.level.ranges]
         return self._just_set.value and any(
-            run.register.changed(held[run.register]) for run in runs
+            bits.register.changed(held[bits.register]) for bits in ranges
         )
 
     @override
@@ -363,22 +365,22 @@ class Dimmer(Output):
         self._just_set.set(False)
 
     @override
-    def surveyed(self, survey: Survey) -> None:
-        if survey.wrong:
+    def after_readback(self, readback: Readback) -> None:
+        if readback.corrupted:
             # Or the next fade would start from a level that others have written.
-            self._drop_leg()
+            self._drop_segment()
         for channel, code in zip(self.channels, self._codes_due(), strict=True):
-            if survey.at_start:
+            if readback.at_start:
                 channel.adopt(code)
             else:
-                channel.catch_up()
+                channel.note_held_level()
 
     @override
     def found(self) -> LightState:
         codes = tuple(min(channel.found(), channel.top()) for channel in self.channels)
         if not any(codes):
             return LightState()
-        state = self._read_back(LightState(on=True), codes)
+        state = self._from_codes(LightState(on=True), codes)
         return state if codes == self.codes(state) else state._replace(exact=codes)
 
     @override

@@ -6,8 +6,8 @@ from math import inf
 from typing import Any, NamedTuple, override
 
 from ..controls.device import Device, Part
-from ..controls.ledger import Cell
 from ..controls.offers import Name
+from ..controls.transaction import Cell
 from ..errors import DamagedStateError, RefusedError
 from ..registers.domains import YES_NO, OneOf
 from .choice import (
@@ -66,9 +66,9 @@ class Output(Part, ABC):
         self._blinks: Cell[tuple[tuple[float, LightState | None], ...]] = device.cell(
             ()
         )
-        self._blinking: Cell[LightState | None] = device.cell(None, staged=True)
+        self._override: Cell[LightState | None] = device.cell(None, staged=True)
         # While the chip holds an overlay: whether the light was shining before it.
-        self._shone: Cell[bool | None] = device.cell(None)
+        self._shone_before_overlay: Cell[bool | None] = device.cell(None)
 
     @property
     def state(self) -> LightState:
@@ -82,7 +82,7 @@ class Output(Part, ABC):
     @property
     def shown(self) -> LightState:
         """What the chip should show: the choice, half a blink, or an overlay."""
-        return self._blinking.value or self._state.value
+        return self._override.value or self._state.value
 
     @property
     def shining(self) -> bool:
@@ -158,7 +158,7 @@ class Output(Part, ABC):
         move = self._pending_move()
         self._move.set(move._replace(new_target=True, transition=seconds))
         self._blinks.set(())
-        self._blinking.set(None)
+        self._override.set(None)
         self.state = state._replace(fade=None)
 
     def catch_up(self, seconds: float) -> None:
@@ -179,9 +179,9 @@ class Output(Part, ABC):
 
     def overlay(self, shown: LightState, seconds: float) -> None:
         """Show something else for a while, or until a command. The choice stands."""
-        self._shone.set(self.shining)
+        self._shone_before_overlay.set(self.shining)
         self.halt()
-        self._blinking.set(shown)
+        self._override.set(shown)
         self._blinks.set(((self._trip.now() + seconds, None),))
 
     def end_overlay(self) -> None:
@@ -212,8 +212,8 @@ class Output(Part, ABC):
 
     @override
     def applied(self) -> None:
-        if self._blinking.value is None:
-            self._shone.set(None)
+        if self._override.value is None:
+            self._shone_before_overlay.set(None)
 
     @property
     @override
@@ -224,7 +224,7 @@ class Output(Part, ABC):
     def advance(self) -> None:
         blinks, now = self._blinks.value, self._trip.now()
         if past := [state for time, state in blinks if time <= now]:
-            self._blinking.set(past[-1])
+            self._override.set(past[-1])
             self._blinks.set(blinks[len(past) :])
 
     @override
@@ -233,7 +233,7 @@ class Output(Part, ABC):
             self._move.set(None)
             self._device.restage()
         self._blinks.set(())
-        self._blinking.set(None)
+        self._override.set(None)
 
     @abstractmethod
     def found(self) -> LightState:
@@ -277,7 +277,10 @@ class Output(Part, ABC):
 
     @property
     def _overlaid(self) -> bool:
-        return self._shone.value is not None and self._blinking.value is not None
+        return (
+            self._shone_before_overlay.value is not None
+            and self._override.value is not None
+        )
 
     def _pending_move(self) -> Move:
         if self._overlaid:
@@ -317,7 +320,7 @@ class Output(Part, ABC):
         self.halt()
         now = self._trip.now()
         first, *rest = (*(halves * count), None)
-        self._blinking.set(first)
+        self._override.set(first)
         self._blinks.set(
             tuple((now + n * _HALF_BLINK, half) for n, half in enumerate(rest, 1))
         )

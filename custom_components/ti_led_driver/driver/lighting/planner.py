@@ -27,7 +27,7 @@ class Ramp:
         return rate * codes if self.per_code else rate * bool(codes)
 
 
-class Step(NamedTuple):
+class FadeStep(NamedTuple):
     """One write of a level."""
 
     at: float
@@ -42,12 +42,12 @@ def tolerance(seconds: float) -> float:
     return min(max(0.06 * seconds, 0.06), 0.5)
 
 
-def plan(start: int, target: int, seconds: float, ramp: Ramp | None) -> list[Step]:
+def plan(start: int, target: int, seconds: float, ramp: Ramp | None) -> list[FadeStep]:
     """Plan a monotonic fade: on the ramp engine if it can, else in software."""
     if start == target:
         return []
     if seconds < 1 / STEPS_PER_SECOND:
-        return [Step(0, target, None, 0)]
+        return [FadeStep(0, target, None, 0)]
     steps = None
     if ramp is not None:
         steps = (_per_code if ramp.per_code else _total_time)(
@@ -58,7 +58,7 @@ def plan(start: int, target: int, seconds: float, ramp: Ramp | None) -> list[Ste
 
 def plan_in_current(
     start: int, target: int, seconds: float, milliamps: Callable[[int], float]
-) -> list[Step]:
+) -> list[FadeStep]:
     """Plan a fade, in software, whose current moves in a straight line."""
     ticks, origin = max(int(seconds * STEPS_PER_SECOND), 1), milliamps(start)
     codes: dict[int, int] = {}
@@ -67,7 +67,7 @@ def plan_in_current(
         share = (milliamps(code) - origin) / (milliamps(target) - origin)
         codes[ceil(share * ticks)] = code
     tick = seconds / ticks
-    return [Step(n * tick, code, None, tick) for n, code in codes.items()]
+    return [FadeStep(n * tick, code, None, tick) for n, code in codes.items()]
 
 
 def toward(start: int, target: int, codes: int) -> int:
@@ -75,12 +75,12 @@ def toward(start: int, target: int, codes: int) -> int:
     return start + codes if target > start else start - codes
 
 
-def _in_software(start: int, target: int, seconds: float) -> list[Step]:
+def _in_software(start: int, target: int, seconds: float) -> list[FadeStep]:
     distance = abs(target - start)
     count = min(distance, int(seconds * STEPS_PER_SECOND))
     slack = min(seconds / count, tolerance(seconds))
     return [
-        Step(
+        FadeStep(
             seconds * n / count,
             toward(start, target, distance * n // count),
             None,
@@ -90,7 +90,9 @@ def _in_software(start: int, target: int, seconds: float) -> list[Step]:
     ]
 
 
-def _per_code(start: int, target: int, seconds: float, ramp: Ramp) -> list[Step] | None:
+def _per_code(
+    start: int, target: int, seconds: float, ramp: Ramp
+) -> list[FadeStep] | None:
     distance = abs(target - start)
     rates = ramp.rates[1:]
     best = min(rates, key=lambda rate: abs(rate * distance - seconds))
@@ -106,21 +108,21 @@ def _per_code(start: int, target: int, seconds: float, ramp: Ramp) -> list[Step]
         if target < start:
             runs.reverse()
 
-    steps: list[Step] = []
+    steps: list[FadeStep] = []
     at, done = 0.0, 0
     for rate, codes in runs:
         pieces = ceil(codes / (ramp.longest or distance))
         for piece in range(pieces):
             size = codes * (piece + 1) // pieces - codes * piece // pieces
             done += size
-            steps.append(Step(at, toward(start, target, done), rate, rate * size))
+            steps.append(FadeStep(at, toward(start, target, done), rate, rate * size))
             at += rate * size
     return steps
 
 
 def _total_time(
     start: int, target: int, seconds: float, ramp: Ramp
-) -> list[Step] | None:
+) -> list[FadeStep] | None:
     distance = abs(target - start)
     if distance <= _FEWEST_RAMPED_CODES:
         return None
@@ -134,13 +136,13 @@ def _total_time(
         times.append(fitting[-1])
         left -= fitting[-1]
 
-    steps: list[Step] = []
+    steps: list[FadeStep] = []
     ends = list(accumulate(times))
     done = 0
     for time, end in zip(times, ends, strict=True):
         # Rounding down leaves the last code to the last segment.
         codes = int(distance * (end / ends[-1]))
         if codes > done:
-            steps.append(Step(end - time, toward(start, target, codes), time, time))
+            steps.append(FadeStep(end - time, toward(start, target, codes), time, time))
             done = codes
     return steps

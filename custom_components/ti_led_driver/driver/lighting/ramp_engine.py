@@ -31,7 +31,7 @@ class Start(Enum):
     UNRAMPED = auto()
 
 
-class Rider(Protocol):
+class RampedChannel(Protocol):
     """A bank, as its ramp engine sees it."""
 
     enable: Field[bool]
@@ -49,7 +49,7 @@ class Rider(Protocol):
     def retime(self) -> None:
         """Note a new rate under a running ramp."""
 
-    def pin(self) -> None:
+    def stop_ramp(self) -> None:
         """Make the present output the chip's target."""
 
     def continue_in_software(self) -> None:
@@ -78,7 +78,7 @@ class RampEngine:
         self.ramp = ramp
         self.start = start
         self.instant = ramp.rates[0]
-        self.riders: list[Rider] = []
+        self.channels: list[RampedChannel] = []
         #: The rate to return to between fades. None leaves the last one in place.
         self.resting: Callable[[], float | None] = lambda: None
         #: The code to return to instead, if the rates up and down are to differ.
@@ -100,33 +100,35 @@ class RampEngine:
         """Return whether one write can change the rate and another field."""
         return other.register is self.field.register
 
-    def taken(self, by_other_than: Rider) -> bool:
+    def taken(self, by_other_than: RampedChannel) -> bool:
         """Return whether another bank's fade depends on the rate in force."""
         return any(
-            rider is not by_other_than and rider.ramping(_NEARLY_THERE)
-            for rider in self.riders
+            channel is not by_other_than and channel.ramping(_NEARLY_THERE)
+            for channel in self.channels
         )
 
     def set_rate(self, rate: float, *along: Field[bool]) -> None:
         """Write a rate, in one transfer with staged fields of the same register."""
         self._set_code(self.field.codec.encode(rate), *along)
 
-    def freeze(self, asked_by: Rider | None = None) -> None:
+    def freeze(self, asked_by: RampedChannel | None = None) -> None:
         """Stop every ramp where it is and go instant. Fades carry on in software."""
-        moving = [rider for rider in self.riders if rider.ramping(BRIEF)]
-        for rider in moving:
-            rider.pin()
+        moving = [channel for channel in self.channels if channel.ramping(BRIEF)]
+        for channel in moving:
+            channel.stop_ramp()
         self.set_rate(self.instant)
         if moving and self.ramp.longest:
             # This chip runs to its old target and back before it stands still.
             self._trip.wait(self.duration(2 * self.ramp.longest))
-        for rider in moving:
-            if rider is not asked_by:
-                rider.continue_in_software()
+        for channel in moving:
+            if channel is not asked_by:
+                channel.continue_in_software()
 
     def wait(self) -> None:
         """Let instant changes finish, which a slower rate would stretch."""
-        left = [t for rider in self.riders if 0 < (t := rider.remaining()) <= BRIEF]
+        left = [
+            t for channel in self.channels if 0 < (t := channel.remaining()) <= BRIEF
+        ]
         if left:
             self._trip.wait(max(left))
 
@@ -146,18 +148,18 @@ class RampEngine:
         return self.field.code(self._registers.held)
 
     def _rest_code(self) -> int | None:
-        if (rate := self.resting()) is None or any(c.fading for c in self.riders):
+        if (rate := self.resting()) is None or any(c.fading for c in self.channels):
             return None
         return self.uneven() or self.field.codec.encode(rate)
 
     def _set_code(self, code: int, *along: Field[bool]) -> None:
         self.field.put(self._registers.wanted, code)
         if code == self._code:
-            self._registers.push(*along)
+            self._registers.sync(*along)
             return
         if self.field.codec.decode(code) != self.instant:
             self.wait()
-        self._registers.push(self.field, *along)
+        self._registers.sync(self.field, *along)
         if self.ramp.per_code:
-            for rider in self.riders:
-                rider.retime()
+            for channel in self.channels:
+                channel.retime()

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple, override
 
 from ..controls.device import Device, Part
-from ..controls.ledger import Cell
-from ..registers.cache import Survey
+from ..controls.transaction import Cell
+from ..registers.cache import Readback
 from .choice import FULL_SHARE
 from .output import Output
 
@@ -77,8 +77,8 @@ class Sleep(Part):
             light.set_share(FULL_SHARE, seconds)
 
     @override
-    def surveyed(self, survey: Survey) -> None:
-        if survey.at_start:
+    def after_readback(self, readback: Readback) -> None:
+        if readback.at_start:
             self.prepare()
 
     def report(self) -> SleepReport:

@@ -17,67 +17,67 @@ from .trip import Trip
 _expect, _read = lru_cache(1024)(Expect), lru_cache(Read)
 
 
-class SurpriseError(Exception):
+class CacheMismatchError(Exception):
     """The chip does not hold what the cache says. Never leaves `Chip.run`."""
 
 
-class Survey(NamedTuple):
+class Readback(NamedTuple):
     """What reading everything again has shown."""
 
     was_reset: bool
     #: Registers that changed with neither a reset nor a failed write to explain it.
-    wrong: int
+    corrupted: int
     before: Bytes
     #: Registers whose last write failed, and may or may not have taken effect.
-    doubtful: frozenset[Register]
+    uncertain: frozenset[Register]
     #: Whether it is the first reading. `was_reset` then stands for any disturbance.
     at_start: bool = False
 
     @property
     def as_expected(self) -> bool:
         """Whether the chip has had our writes, and no others."""
-        return not (self.was_reset or self.wrong or self.doubtful)
+        return not (self.was_reset or self.corrupted or self.uncertain)
 
 
 def _masks(fields: Iterable[Bits]) -> dict[Register, int]:
     """Return the bits that some fields take up in each register."""
     masks: dict[Register, int] = {}
     for field in fields:
-        for run in field.runs:
-            masks[run.register] = masks.get(run.register, 0) | run.mask
+        for bits in field.ranges:
+            masks[bits.register] = masks.get(bits.register, 0) | bits.mask
     return masks
 
 
 class RegisterCache:
-    """Plans only differences, and no enable bit for a chip that has been reset.
+    """Writes only what differs, and switches nothing on after an unnoticed reset.
 
-    Only `send`, `fetch`, `load` and `fire` make a trip. Until then `held` says what
-    the chip will hold once the planned steps have run.
+    `wanted` is what the chip should hold. `held` is what it will hold once the planned
+    steps have run. Only `send`, `fetch`, `read_back` and `fire` use the bus.
     """
 
     def __init__(self, link: Link, register_map: RegisterMap) -> None:
-        """Assume power-on values until `load`."""
+        """Assume power-on values until `read_back`."""
         self.trip = Trip(link)
         self._registers = [r for r in register_map.registers if r.writable]
         self._by_address = {r.address: r for r in self._registers}
         self._limits = register_map.limits
         self._limit_bits = _masks(self._limits)
-        self._rota = cycle([r for r in self._registers if r.stable])
-        self.watch(())
-        self._believe(Image({r: r.reset for r in self._registers}))
+        self._round_robin = cycle([r for r in self._registers if r.stable])
+        self.prefer_markers(())
+        self._set_image(Image({r: r.reset for r in self._registers}))
         self._sent: Image | None = None  # as it was before the planned steps
         self._unknown: dict[Register, int] = {}
         self.wanted = dict(self.held)
-        self.doubtful: set[Register] = set()
+        self.uncertain: set[Register] = set()
         #: What the board's own firmware was last seen to leave, if that is known.
         self.firmware: Bytes = {}
         #: Plans further reads that must come before each reading of every register.
-        self.before_load: Callable[[], None] = lambda: None
+        self.before_readback: Callable[[], None] = lambda: None
 
     @property
-    def blank(self) -> bool:
+    def at_power_on(self) -> bool:
         """Whether the chip holds nothing but power-on values."""
-        return not self._image.marks
+        return not self._image.markers
 
     @property
     def unchecked(self) -> bool:
@@ -91,10 +91,10 @@ class RegisterCache:
         if steps := len(self.trip.steps):
             _raise_unless_done(self._send(), steps)
 
-    def drop(self) -> None:
+    def discard(self) -> None:
         """Forget the planned steps."""
         self.trip.clear()
-        self._believe(self._sent or self._image)
+        self._set_image(self._sent or self._image)
         self._sent = None
 
     def fetch[T](self, field: Field[T]) -> T:
@@ -104,32 +104,32 @@ class RegisterCache:
         self.send()
         return found[0]
 
-    def load(self) -> Survey:
+    def read_back(self) -> Readback:
         """Read every writable register, and plan the check that must follow."""
         fresh: dict[Register, int] = {}
-        self.before_load()
+        self.before_readback()
         for register in self._registers:
             self.trip.add(Read(register.address), partial(fresh.__setitem__, register))
         self.send()
-        old, doubtful = self._image, frozenset(self.doubtful)
-        marks = [r for r in old.marks if r not in doubtful]
+        old, uncertain = self._image, frozenset(self.uncertain)
+        markers = [r for r in old.markers if r not in uncertain]
         # A register written since the last check may be younger than the reset.
-        evidence = [r for r in marks if r not in old.unchecked] or marks[:1]
+        evidence = [r for r in markers if r not in old.unchecked] or markers[:1]
         lost = sum(not r.changed(fresh[r]) for r in evidence)
-        wrong = sum(
-            bool((fresh[r] ^ old.held[r]) & r.stable) and r not in doubtful
+        corrupted = sum(
+            bool((fresh[r] ^ old.held[r]) & r.stable) and r not in uncertain
             for r in fresh
         )
         # A boot loader may have written some of them since.
-        was_reset = lost > 0 and (lost == len(evidence) or wrong > 1)
-        self._believe(Image(fresh))
+        was_reset = lost > 0 and (lost == len(evidence) or corrupted > 1)
+        self._set_image(Image(fresh))
         self._image.unlatched = old.unlatched
         self._unknown = _masks(
             f for r in fresh for f in r.fields if f.writable and f.get(fresh) is None
         )
-        self.doubtful.clear()
+        self.uncertain.clear()
         self.check()
-        return Survey(was_reset, 0 if was_reset else wrong, old.held, doubtful)
+        return Readback(was_reset, 0 if was_reset else corrupted, old.held, uncertain)
 
     def fire(self, *fields: Field[bool], sent: Callable[[], None]) -> None:
         """Set the self-clearing bits of one register, with no second try.
@@ -160,13 +160,13 @@ class RegisterCache:
         if report.done == len(steps):
             self._sent = None
             return report
-        self.drop()
+        self.discard()
         for step in steps[: report.done]:
             if isinstance(step, Write):
                 self._image.written(self._by_address[step.register], step.value)
         for step in steps[report.done : report.reached]:
             if isinstance(step, Write | Undo):
-                self.doubtful.add(register := self._by_address[step.register])
+                self.uncertain.add(register := self._by_address[step.register])
                 if register.latched_by is not None:
                     self._image.unlatched.add(register.latched_by)
         return report
@@ -175,24 +175,24 @@ class RegisterCache:
 
     def check(self) -> None:
         """Make sure, with one read, that no reset has lost anything."""
-        self.verify(self._planned().witness())
+        self.verify(self._planned().next_marker())
 
-    def watch(self, fields: Iterable[Bits]) -> None:
+    def prefer_markers(self, fields: Iterable[Bits]) -> None:
         """Name the fields that other firmware is least likely to leave as we have."""
         self._preferred = cycle([_masks(fields), {}])
 
-    def check_in_turn(self) -> None:
+    def check_for_poll(self) -> None:
         """Check for a reset, by turns on a watched field, and verify one more."""
         # With no write to confirm, a failed trip would have nothing to take back.
         image = self._planned() if self._image.unchecked else self._image
-        telling = image.telling(self.firmware, watched := next(self._preferred))
-        self.verify(image.witness(telling))
+        marker = image.marker_unlike(self.firmware, preferred := next(self._preferred))
+        self.verify(image.next_marker(marker))
         other = None
-        if watched and telling is None:
+        if preferred and marker is None:
             # All is as the firmware leaves it, but perhaps for what is switched off.
             off = (r for r, v in self.firmware.items() if v & ~self.held[r] & r.enables)
             other = next(off, None)
-        self.verify(other or next(self._rota))
+        self.verify(other or next(self._round_robin))
 
     def verify(self, register: Register) -> None:
         """Stop the trip if a setting or an enable in a register has changed."""
@@ -218,15 +218,15 @@ class RegisterCache:
     def write[T](self, field: Field[T], value: T) -> None:
         """Want a value, and write it next."""
         field.insert(self.wanted, value)
-        self.push(field)
+        self.sync(field)
 
-    def push(self, *fields: Bits) -> None:
+    def sync(self, *fields: Bits) -> None:
         """Write what is wanted in these fields, with one write per register."""
         for register, mask in _masks(fields).items():
-            self._sync(register, mask)
+            self._sync_bits(register, mask)
 
     @contextmanager
-    def detour(self) -> Iterator[None]:
+    def temporarily(self) -> Iterator[None]:
         """Allow other values for a while; then, also on failure, want the old ones."""
         wanted = dict(self.wanted)
         try:
@@ -245,7 +245,7 @@ class RegisterCache:
         """Return the limits that the chip holds higher than wanted."""
         return [f for f in self._limits if f.code(self.wanted) < f.code(self.held)]
 
-    def doubt_latches(self) -> None:
+    def invalidate_latches(self) -> None:
         """Write each latching register next time: no read shows what it has latched."""
         latches = (r.latched_by for r in self._registers if r.latched_by)
         self._image.unlatched.update(latches)
@@ -258,23 +258,23 @@ class RegisterCache:
         """Switch off what is not wanted on, in all registers or in some."""
         for register in only or self._registers:
             if register.enables:
-                self._sync(register, register.enables & ~self.wanted[register])
+                self._sync_bits(register, register.enables & ~self.wanted[register])
 
     def write_settings(self) -> None:
         """Write all but the enables, and raised limits last."""
         for register in self._registers:
             limit = self._limit_bits.get(register, 0)
             if mask := register.writable & ~register.enables & ~limit:
-                self._sync(register, mask)
-        self.push(*self._limits)
+                self._sync_bits(register, mask)
+        self.sync(*self._limits)
 
     def write_enables(self) -> None:
         """Switch on what is wanted on."""
         for register in self._registers:
             if register.enables:
-                self._sync(register, register.enables)
+                self._sync_bits(register, register.enables)
 
-    def _believe(self, image: Image) -> None:
+    def _set_image(self, image: Image) -> None:
         self._image: Image = image
         #: The value of each writable register.
         self.held: Bytes = image.held
@@ -285,7 +285,7 @@ class RegisterCache:
             self._sent = self._image.copy()
         return self._image
 
-    def _sync(self, register: Register, mask: int) -> None:
+    def _sync_bits(self, register: Register, mask: int) -> None:
         old, wanted = self._image.held[register], self.wanted[register]
         if not (old ^ wanted) & mask and register not in self._image.unlatched:
             return
@@ -319,4 +319,4 @@ class RegisterCache:
 
 def _raise_unless_done(report: Report, steps: int) -> None:
     if report.done < steps:
-        raise report.error or SurpriseError
+        raise report.error or CacheMismatchError

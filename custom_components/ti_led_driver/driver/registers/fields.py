@@ -43,16 +43,16 @@ class Register:
         read_only: bool = False,
     ) -> Field[T]:
         """Declare a field. A higher code in a `limit` field means more stress."""
-        run = Run(self, low, high - low + 1, (2 << high) - (1 << low))
+        bit_range = BitRange(self, low, high - low + 1, (2 << high) - (1 << low))
         if volatile or read_only:
-            self.volatile |= run.mask
+            self.volatile |= bit_range.mask
         else:
-            self.stable |= run.mask
+            self.stable |= bit_range.mask
         if not read_only:
-            self.writable |= run.mask
+            self.writable |= bit_range.mask
         if enable:
-            self.enables |= run.mask
-        self.fields.append(declared := Field(name, (run,), codec, limit))
+            self.enables |= bit_range.mask
+        self.fields.append(declared := Field(name, (bit_range,), codec, limit))
         return declared
 
     def bit(self, name: str, position: int, **traits: bool) -> Field[bool]:
@@ -64,7 +64,7 @@ class Register:
         return bool((value ^ self.reset) & self.stable)
 
 
-class Run(NamedTuple):
+class BitRange(NamedTuple):
     """A run of bits in one register."""
 
     register: Register
@@ -79,23 +79,23 @@ class Bits:
     """A field of whatever type: one or more runs of bits, lowest first."""
 
     name: str
-    runs: tuple[Run, ...]
+    ranges: tuple[BitRange, ...]
     codec: Codec[object]
     limit: bool = False
 
     @property
     def register(self) -> Register:
         """The register, or the first of them."""
-        return self.runs[0].register
+        return self.ranges[0].register
 
     @property
     def writable(self) -> bool:
         """Whether it is a setting, rather than a reading."""
-        return bool(self.register.writable & self.runs[0].mask)
+        return bool(self.register.writable & self.ranges[0].mask)
 
     def using[U](self, codec: Codec[U]) -> Field[U]:
         """Return the same bits in other units."""
-        return Field(self.name, self.runs, codec, self.limit)
+        return Field(self.name, self.ranges, codec, self.limit)
 
     def nearest(self, value: object) -> object:
         """Return a value as the chip will hold it, or refuse it."""
@@ -104,7 +104,7 @@ class Bits:
     def code(self, held: Bytes) -> int:
         """Extract the raw code."""
         code = offset = 0
-        for register, shift, width, mask in self.runs:
+        for register, shift, width, mask in self.ranges:
             code |= (held[register] & mask) >> shift << offset
             offset += width
         return code
@@ -115,7 +115,7 @@ class Bits:
 
     def put(self, held: MutableMapping[Register, int], code: int) -> None:
         """Put a raw code in, leaving the other bits."""
-        for register, shift, width, mask in self.runs:
+        for register, shift, width, mask in self.ranges:
             held[register] = held[register] & ~mask | code << shift & mask
             code >>= width
 
@@ -130,9 +130,9 @@ class Field[T](Bits):
 
     @override
     def get(self, held: Bytes) -> T | None:
-        if len(runs := self.runs) > 1:
+        if len(ranges := self.ranges) > 1:
             return self.codec.decode(self.code(held))
-        if (byte := held[runs[0].register]) not in self._decoded:
+        if (byte := held[ranges[0].register]) not in self._decoded:
             self._decoded[byte] = self.codec.decode(self.code(held))
         return self._decoded[byte]
 
@@ -149,7 +149,7 @@ class Field[T](Bits):
 
 def join[T](name: str, fields: Iterable[Bits], codec: Codec[T]) -> Field[T]:
     """Treat several fields, lowest first, as one."""
-    return Field(name, tuple(run for each in fields for run in each.runs), codec)
+    return Field(name, tuple(r for each in fields for r in each.ranges), codec)
 
 
 class RegisterMap:

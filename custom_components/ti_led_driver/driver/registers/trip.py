@@ -13,8 +13,8 @@ class Trip:
         """Start empty."""
         self._link = link
         self.steps: list[Step] = []
-        self._takers: dict[int, Callable[[int], None]] = {}
-        self._timed: list[Callable[[float], None]] = []
+        self._on_read: dict[int, Callable[[int], None]] = {}
+        self._on_sent: list[Callable[[float], None]] = []
         self._waited = 0.0
 
     def now(self) -> float:
@@ -24,7 +24,7 @@ class Trip:
     def add(self, step: Step, take: Callable[[int], None] | None = None) -> None:
         """Plan a step. `take` gets what it reads, also if a later step fails."""
         if take is not None:
-            self._takers[len(self.steps)] = take
+            self._on_read[len(self.steps)] = take
         self.steps.append(step)
 
     def wait(self, seconds: float) -> None:
@@ -33,23 +33,23 @@ class Trip:
             self.steps.append(Wait(seconds))
             self._waited += seconds
 
-    def when_sent(self, tell: Callable[[float], None]) -> None:
+    def when_sent(self, callback: Callable[[float], None]) -> None:
         """Ask to be told by how many seconds the list ends later than planned."""
-        self._timed.append(tell)
+        self._on_sent.append(callback)
 
     def send(self) -> Report:
         """Run the steps, and start afresh."""
-        steps, takers, timed = self.steps, self._takers, self._timed
-        planned = self.now() if timed else 0
+        steps, on_read, on_sent = self.steps, self._on_read, self._on_sent
+        planned = self.now() if on_sent else 0
         self.clear()
         report = self._link.run(steps)
-        for index, take in takers.items():
+        for index, take in on_read.items():
             if index in report.values:
                 take(report.values[index])
-        for tell in timed:
-            tell(max(self.now() - planned, 0))
+        for callback in on_sent:
+            callback(max(self.now() - planned, 0))
         return report
 
     def clear(self) -> None:
         """Forget the steps."""
-        self.steps, self._takers, self._timed, self._waited = [], {}, [], 0.0
+        self.steps, self._on_read, self._on_sent, self._waited = [], {}, [], 0.0

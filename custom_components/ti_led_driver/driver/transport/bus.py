@@ -26,7 +26,7 @@ class _Job:
     timer: asyncio.TimerHandle | None = None
     committed: bool = False
     overdue: bool = False
-    told: bool = False
+    timeout_raised: bool = False
 
     def answer(self, result: object, error: BaseException | None) -> None:
         if self.waiter.done():
@@ -100,7 +100,9 @@ class Bus:
             waiter.set_exception(BusTimeoutError())
             return waiter
         job = _Job(work, after, loop, loop.time() + timeout, waiter)
-        job.timer = loop.call_at(job.deadline + self._port.patience, self._give_up, job)
+        job.timer = loop.call_at(
+            job.deadline + self._port.patience, self._time_out, job
+        )
         self._queue.put(job)
         return waiter
 
@@ -156,13 +158,13 @@ class Bus:
         job = self._running
         if job is None or threading.get_ident() != self._thread_id:
             raise RuntimeError("The bus may only be used from one of its jobs")
-        if job.overdue and not job.told:
+        if job.overdue and not job.timeout_raised:
             # Raised once only: the job may then undo what it has written.
-            job.told = True
+            job.timeout_raised = True
             raise BusTimeoutError
         return job
 
-    def _give_up(self, job: _Job) -> None:
+    def _time_out(self, job: _Job) -> None:
         with self._lock:
             if job.committed:
                 return

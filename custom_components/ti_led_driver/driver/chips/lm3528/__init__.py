@@ -14,7 +14,7 @@ from ...registers.fields import Register, reads_ones
 from . import registers as reg
 from .boards import BOARDS
 from .indicator import Indicator
-from .panel import Panel
+from .oled import OledSupply
 from .pins import Pins
 from .wiring import (
     INDICATOR,
@@ -64,7 +64,7 @@ class LM3528(Chip):
             if light not in dimmers:
                 self.fix(enable, value=False)
         if mode == OLED_SUPPLY:
-            Panel(self, dimmers.get("main"))
+            OledSupply(self, dimmers.get("main"))
         else:
             self.fix(reg.OLED, value=False)
         Pins(self)

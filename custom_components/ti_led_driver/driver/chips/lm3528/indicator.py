@@ -6,7 +6,7 @@ from typing import override
 from ...errors import RefusedError
 from ...lighting.choice import LightState, Pattern
 from ...lighting.output import Output
-from ...registers.cache import Survey
+from ...registers.cache import Readback
 from ...registers.codecs import Table
 from ...registers.domains import Span
 from ...registers.fields import Bytes
@@ -69,9 +69,9 @@ class Indicator(Output):
         pattern = _running(registers.wanted)
         if pattern is not None and pattern != self._latched:
             registers.stage(PIN_MODE, LATCH)
-            registers.push(PATTERN)
+            registers.sync(PATTERN)
             if registers.pending(PIN_MODE) or registers.pending(PIN_IS_FREE):
-                registers.push(PIN_MODE, PIN_IS_FREE)
+                registers.sync(PIN_MODE, PIN_IS_FREE)
             else:
                 # It is the write that latches, also where the code is there already.
                 registers.write_again(PIN_MODE.register)
@@ -79,9 +79,9 @@ class Indicator(Output):
         self._latched = pattern
 
     @override
-    def surveyed(self, survey: Survey) -> None:
+    def after_readback(self, readback: Readback) -> None:
         running = _running(self._registers.held)
-        known = survey.as_expected and (survey.at_start or self._latched == running)
+        known = readback.as_expected and (readback.at_start or self._latched == running)
         self._latched = running if known else None
 
     @override

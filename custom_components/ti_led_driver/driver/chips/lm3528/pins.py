@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import override
 
 from ...controls.device import Device, Part
-from ...controls.ledger import Cell
 from ...controls.offers import Flag, Name
-from ...registers.cache import Survey
+from ...controls.transaction import Cell
+from ...registers.cache import Readback
 from ...registers.fields import Bytes, Field
 from .registers import (
     GPIO,
@@ -64,12 +64,12 @@ class Pins(Part):
             # As the enable, a pin that is still low would reset the chip.
             registers.stage(PIN_MODE, GPIO)
             registers.stage(PIN_DATA, value=True)
-            registers.push(PIN_MODE, PIN_DATA)
+            registers.sync(PIN_MODE, PIN_DATA)
         unsure = self._unsure.value or registers.pending(GPIO_IS_OUTPUT)
         self._unsure.set(False)
         if unsure and GPIO_IS_OUTPUT.value(wanted):
             # The first write only sets the direction; the data needs a second.
-            registers.push(GPIO_IS_OUTPUT, GPIO_DATA)
+            registers.sync(GPIO_IS_OUTPUT, GPIO_DATA)
             registers.write_again(GPIO_DATA.register)
 
     @override
@@ -78,5 +78,5 @@ class Pins(Part):
             self._registers.read(field, level.set)
 
     @override
-    def surveyed(self, survey: Survey) -> None:
-        self._unsure.set(self._unsure.value or not survey.as_expected)
+    def after_readback(self, readback: Readback) -> None:
+        self._unsure.set(self._unsure.value or not readback.as_expected)

@@ -39,7 +39,7 @@ class ColorLight(PatternLight):
         return mix(self._curve.value, brightness, state.color)
 
     @override
-    def _read_back(self, state: LightState, codes: Codes) -> LightState:
+    def _from_codes(self, state: LightState, codes: Codes) -> LightState:
         color = unmix(self._curve.value, codes)
         return state._replace(brightness=max(codes), color=color)
 

@@ -86,10 +86,10 @@ class PatternLight(AutoDimmer):
         out_of_step = wanted and (changing or len(bits) > 1)
         if all(g.running(held) == wanted for g in lit) and not out_of_step:
             return
-        with registers.detour():
+        with registers.temporarily():
             for enable in enables:
                 registers.stage(enable, value=False)
-            registers.push(*enables)
+            registers.sync(*enables)
 
     @override
     def stage(self) -> None:

@@ -6,8 +6,8 @@ from typing import override
 
 from ...chip import Chip
 from ...controls.device import Part
-from ...controls.ledger import Cell
 from ...controls.offers import Command, Flag, Name
+from ...controls.transaction import Cell
 from ...lighting.curves import FULL_SCALE
 from .registers import (
     BANKS,
@@ -32,7 +32,7 @@ class SelfTest(Part):
         super().__init__(chip)
         self._sinks = chip.sinks
         self._limits = limits
-        self._banks = chip.engine.riders if chip.engine else []
+        self._banks = chip.engine.channels if chip.engine else []
         self._asked = chip.cell(value=False, staged=True)
         self._results: Cell[Mapping[tuple[str, str], bool]] = chip.cell({})
         chip.fix(FAULT_CHECK, [])
@@ -53,10 +53,11 @@ class SelfTest(Part):
     def act(self) -> None:
         if self._asked.value:
             self._asked.set(False)
-            with self._registers.detour():
+            with self._registers.temporarily():
                 self._results.set({**self._results.value, **self._measure()})
             for bank in self._banks:
-                bank.pin()  # it is dark now, so a fade must wait for its start-up ramp
+                # It is dark now, so a fade must wait for its start-up ramp.
+                bank.stop_ramp()
             # A reset in between would have read as no fault at all.
             self._registers.check()
 

@@ -34,7 +34,7 @@ class Standby(Part):
         if AUTO_A.value(registers.held):
             self._device.restage()
         self._engine.set_rate(self._engine.instant)
-        with registers.detour():
+        with registers.temporarily():
             registers.write(LEVELS[A], 1)
             registers.write(AUTO_A, value=False)
         self._trip.wait(_WHOLE_RANGE)

@@ -29,16 +29,18 @@ class ZoneSwitched(Dimmer):
         super().__init__(device, B, channels)
         self._ambient = ambient
         self._following = device.control(
-            Name("auto_brightness", B), domain=YES_NO, default=False, memo=True
+            Name("auto_brightness", B), domain=YES_NO, default=False, staged=False
         )
         self._lowest, self._highest = (
-            device.control(Name(kind, B), domain=_ZONES, default=zone, memo=True)
+            device.control(Name(kind, B), domain=_ZONES, default=zone, staged=False)
             for kind, zone in (("lowest_zone", "zone_0"), ("highest_zone", "zone_1"))
         )
-        device.rule([self._following, self._lowest, self._highest], self._start_anew)
+        device.rule(
+            [self._following, self._lowest, self._highest], self._settings_changed
+        )
         # Saved, so that neither a restart nor a power cut counts as a change of zone.
         self._inside = device.keep(
-            Name("in_zone", B), domain=_INSIDE, default="unknown", memo=True
+            Name("in_zone", B), domain=_INSIDE, default="unknown", staged=False
         )
 
     @override
@@ -101,7 +103,7 @@ class ZoneSwitched(Dimmer):
                     super().change(self.state._replace(on=inside), None)
         super().prepare()
 
-    def _start_anew(self) -> None:
+    def _settings_changed(self) -> None:
         if self._lowest.value > self._highest.value:
             raise RefusedError("zone_range")
         self._inside.set("unknown")

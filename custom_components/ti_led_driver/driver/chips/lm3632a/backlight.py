@@ -79,6 +79,6 @@ class Backlight(AutoDimmer):
             # A slope from before a crash may still be above the code, where the other
             # curve is over the limit. Only a new code ends it.
             registers.write(reg.SLOPE, reg.RAMP.rates[0])
-            with registers.detour():
+            with registers.temporarily():
                 registers.write(reg.LEVEL, code - 1 or 2)
             self._trip.wait(reg.RAMP.rates[0])

@@ -39,7 +39,7 @@ class Bias(Part):
         for rail, field in reg.RAILS.items():
             if control == SWITCHES:
                 self._rails[rail] = device.control(
-                    Name(rail), field, supply=True, inherit=self._bits_rule
+                    Name(rail), field, supply=True, inherit=self._bits_decide
                 )
             else:
                 device.fix(field, rail in WAKES.get(control or "", ()))
@@ -78,7 +78,7 @@ class Bias(Part):
             and (reg.EXT_EN.value(held) or reg.RAILS[rail].value(held))
             for rail, (field, _) in reg.VOLTAGES.items()
         ):
-            with registers.detour():
+            with registers.temporarily():
                 for enable in reg.POWERING:
                     registers.stage(enable, value=False)
                 self._switch_off()
@@ -92,9 +92,9 @@ class Bias(Part):
         if going:
             registers.write_disables(reg.ENABLE)  # the backlight first
         if reg.VNEG_EN in going and not reg.AUTO_SEQUENCE.value(registers.held):
-            registers.push(reg.VNEG_EN)
+            registers.sync(reg.VNEG_EN)
             self._trip.wait(PAUSE)
-        registers.push(*going)
+        registers.sync(*going)
 
     @override
     def before_enables(self) -> None:
@@ -104,15 +104,15 @@ class Bias(Part):
         ):
             return
         if not reg.AUTO_SEQUENCE.value(registers.held):
-            registers.push(reg.VPOS_EN)
+            registers.sync(reg.VPOS_EN)
         if coming != [reg.VPOS_EN]:
             self._trip.wait(RISE)
             self._flags.vneg_starts()
-        registers.push(*coming)
+        registers.sync(*coming)
         if registers.pending(reg.BL_EN):
             self._trip.wait(VNEG_RISE)  # the panel is up before its backlight
 
-    def _bits_rule(self) -> bool:
+    def _bits_decide(self) -> bool:
         """Return whether a rail's bit says that it is on, whatever the pins do."""
         held = self._registers.held
         return not (reg.EXT_EN.value(held) or reg.WAKE_UP.value(held))
@@ -127,7 +127,7 @@ class Bias(Part):
 
     def _refuse_while_on(self, rail: str) -> None:
         switch = self._rails.get(rail)
-        if switch and switch.value and switch not in self._device.ledger.changed():
+        if switch and switch.value and switch not in self._device.transaction.changed():
             raise RefusedError("rail_is_on", rail=rail.upper())
 
 
@@ -149,7 +149,7 @@ class BiasFollowsSleep(Part):
             Name("bias_follows"),
             domain=OneOf(("nothing", "lit", "dark")),
             default="nothing",
-            memo=True,
+            staged=False,
         )
 
     @override

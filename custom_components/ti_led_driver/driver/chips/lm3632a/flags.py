@@ -5,11 +5,11 @@ from functools import partial
 from typing import override
 
 from ...controls.device import Device, Part
-from ...controls.ledger import Cell
 from ...controls.offers import Flag, Name
+from ...controls.transaction import Cell
 from ...errors import NoAnswerError
 from ...lighting.output import Output
-from ...registers.cache import SurpriseError, Survey
+from ...registers.cache import CacheMismatchError, Readback
 from ...registers.fields import Field
 from . import registers as reg
 
@@ -37,7 +37,7 @@ class Flags(Part):
         self._answers = 0
         # The rail may have started just before this did.
         self._vneg_started: float | None = self._trip.now()
-        self._registers.before_load = self._read_flags
+        self._registers.before_readback = self._read_flags
 
     def offer(self, *flags: str) -> None:
         """Offer some flags."""
@@ -66,14 +66,14 @@ class Flags(Part):
         )
 
     @override
-    def surveyed(self, survey: Survey) -> None:
+    def after_readback(self, readback: Readback) -> None:
         # After a failed write, a cleared bit may be ours: only a flag says otherwise.
         # At the start, it may be a command that was never saved.
-        certain = not (survey.at_start or reg.ENABLE in survey.doubtful)
+        certain = not (readback.at_start or reg.ENABLE in readback.uncertain)
         for bit, light in self.lights.items():
-            was_on = light.state.on if survey.at_start else bit.value(survey.before)
+            was_on = light.state.on if readback.at_start else bit.value(readback.before)
             cleared = was_on and not bit.value(self._registers.held)
-            by_chip = not survey.was_reset and (certain or self.fresh & _CAUSES[bit])
+            by_chip = not readback.was_reset and (certain or self.fresh & _CAUSES[bit])
             if "tsd" in self.fresh or (cleared and by_chip):
                 light.shut_down()
         if "tsd" in self.fresh:
@@ -87,7 +87,7 @@ class Flags(Part):
     @override
     def polled(self) -> None:
         if "tsd" in self.fresh and self._anything_on():
-            raise SurpriseError
+            raise CacheMismatchError
         if self.fresh or self._until.value:
             now = self._trip.now()
             held = {f: until for f, until in self._until.value.items() if until >= now}

@@ -4,14 +4,14 @@ from math import ceil, inf
 from typing import override
 
 from ...controls.device import Device
-from ...controls.ledger import Cell
 from ...controls.offers import Control, Name
+from ...controls.transaction import Cell
 from ...errors import RefusedError
 from ...lighting.channel import Channel
 from ...lighting.choice import LightState
 from ...lighting.dimmer import Dimmer
 from ...lighting.output import Move
-from ...registers.cache import Survey
+from ...registers.cache import Readback
 from ...registers.domains import YES_NO, Span
 from . import registers as reg
 from .flags import Flags
@@ -47,10 +47,10 @@ class Torch(Dimmer):
         self._to_fire = device.cell(value=False)
         self._fired = device.cell(value=False)
         # When to look whether a pulse has ended.
-        self._look_at: Cell[float | None] = device.cell(None)
+        self._check_at: Cell[float | None] = device.cell(None)
         # On the monotonic clock, which runs on through a reload or a restart.
         self._cool_at = device.keep(
-            Name("flash_cool_at"), domain=Span(0, 1e12), default=float(0), memo=True
+            Name("flash_cool_at"), domain=Span(0, 1e12), default=float(0), staged=False
         )
         flags.offer(
             "flash_ovp", "flash_ocp", "fout_short", "fled_short", "vinm", "tx", "fto"
@@ -99,14 +99,16 @@ class Torch(Dimmer):
         self._end_flash()
 
     @override
-    def surveyed(self, survey: Survey) -> None:
-        super().surveyed(survey)
-        if not survey.at_start:
+    def after_readback(self, readback: Readback) -> None:
+        super().after_readback(readback)
+        if not readback.at_start:
             return
         held = self._registers.held
         # Only an armed flash outlasts a restart, and only if it is still wired so.
         armed = self._strobe and reg.STROBE_EN.value(held) and reg.pulsing(held)
-        self._fired.set(armed and not (survey.was_reset or "tsd" in self._flags.fresh))
+        self._fired.set(
+            armed and not (readback.was_reset or "tsd" in self._flags.fresh)
+        )
         if self._cool_at.value > self._trip.now() + _LONGEST_REST + 1:
             self._cool_at.set(0)  # the machine has rebooted, and its clock with it
 
@@ -128,46 +130,46 @@ class Torch(Dimmer):
     @override
     def act(self) -> None:
         super().act()
-        if self._to_fire.value and not self._device.ledger.stale.value:
+        if self._to_fire.value and not self._device.transaction.dirty.value:
             self._to_fire.set(False)
             self._fire()
 
     @property
     @override
     def due(self) -> float | None:
-        return self._look_at.value or super().due
+        return self._check_at.value or super().due
 
     @override
     def advance(self) -> None:
         super().advance()
         now = self._trip.now()
-        if (self._look_at.value or inf) <= now:
+        if (self._check_at.value or inf) <= now:
             self._registers.verify(reg.ENABLE)
-            self._look_at.set(now + _END_MARGIN + self._pulse / 4)
+            self._check_at.set(now + _END_MARGIN + self._pulse / 4)
 
     @override
     def _by_channels(self, move: Move) -> bool:
         return not self.flashing
 
     @override
-    def _start_leg(self, seconds: float) -> None:
+    def _start_segment(self, seconds: float) -> None:
         if self.state.on:
             self._registers.write(reg.STROBE_EN, value=False)
-        super()._start_leg(seconds)
+        super()._start_segment(seconds)
 
     @override
-    def _arrived(self) -> None:
+    def _move_finished(self) -> None:
         if not self.state.on:
             self._registers.write(reg.STROBE_EN, self._strobe)
 
-    def _look(self) -> None:
+    def _verify_pulse(self) -> None:
         """Make sure that the pulse has not ended since the last look."""
         self._registers.verify(reg.ENABLE)
         self._registers.send()
 
     def _refuse_while_flashing(self) -> None:
         if self.flashing:
-            self._look()
+            self._verify_pulse()
             raise RefusedError("flash_is_busy")
 
     def _rest(self, pulses: int) -> None:
@@ -177,7 +179,7 @@ class Torch(Dimmer):
         if self._fired.value and self._strobe:
             self._rest(COOL_DOWN)  # the pin may have fired it at any moment up to now
         self._fired.set(False)
-        self._look_at.set(None)
+        self._check_at.set(None)
 
     def _set_flash(self, on: object) -> None:
         self._device.restage()
@@ -186,7 +188,7 @@ class Torch(Dimmer):
             self._end_flash()
             return
         if self.flashing:
-            self._look()
+            self._verify_pulse()
             if self._strobe:
                 return
         if (wait := self._cool_at.value - self._trip.now()) > 0:
@@ -217,7 +219,7 @@ class Torch(Dimmer):
         registers.fire(*bits, sent=self._sent)
         self._fired.set(True)
         if not self._strobe:
-            self._look_at.set(self._trip.now() + self._pulse + _END_MARGIN)
+            self._check_at.set(self._trip.now() + self._pulse + _END_MARGIN)
 
     def _sent(self) -> None:
         # A write that reported failure may have fired all the same.

@@ -5,7 +5,7 @@ from typing import override
 from ...controls.device import Device, Part
 from ...controls.offers import Control, Name
 from ...lighting.dimmer import Dimmer
-from ...registers.cache import Survey
+from ...registers.cache import Readback
 from ...registers.domains import YES_NO
 from .registers import ENABLES, OLED, RAMP, UNI
 
@@ -13,7 +13,7 @@ from .registers import ENABLES, OLED, RAMP, UNI
 _FADE_OUT = RAMP.duration(RAMP.rates[0], 127)
 
 
-class Panel(Part):
+class OledSupply(Part):
     """Keeps the boost out of LED mode, where it ignores the panel's feedback.
 
     So the panel has power if it was asked for, and also whenever MAIN is lit.
@@ -35,7 +35,7 @@ class Panel(Part):
         device.offer(Control(name, self._powered, YES_NO, self._set))
 
     @override
-    def surveyed(self, survey: Survey) -> None:
+    def after_readback(self, readback: Readback) -> None:
         self._follow_main()
 
     @override
@@ -51,9 +51,9 @@ class Panel(Part):
         registers = self._registers
         boosting = any(enable.value(registers.held) for enable in ENABLES.values())
         if boosting and not OLED.value(registers.held):
-            registers.push(OLED, UNI, ENABLES["sub"])
+            registers.sync(OLED, UNI, ENABLES["sub"])
         if registers.pending(OLED) and OLED.value(registers.held):
-            registers.push(*ENABLES.values())
+            registers.sync(*ENABLES.values())
             self._trip.wait(_FADE_OUT)
 
     @override

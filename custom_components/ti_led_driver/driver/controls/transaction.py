@@ -1,32 +1,32 @@
 """Values whose changes can be taken back, so that a failed command changes nothing."""
 
 
-class Ledger:
+class Transaction:
     """The changes made by the job that is running."""
 
     def __init__(self) -> None:
         """Start empty."""
         #: Each cell that was set, and its value before.
-        self.entries: list[tuple[_Restorable, object]] = []
+        self.undo_log: list[tuple[_Restorable, object]] = []
         #: Counts every change ever made.
         self.revision = 0
         #: Whether the registers have to be worked out anew.
-        self.stale = Cell(self, value=False)
+        self.dirty = Cell(self, value=False)
 
-    def changed(self, since: int = 0) -> set[object]:
+    def changed(self, savepoint: int = 0) -> set[object]:
         """Return the cells that have changed after so many entries."""
-        return {cell for cell, _ in self.entries[since:]}
+        return {cell for cell, _ in self.undo_log[savepoint:]}
 
-    def undo(self, since: int = 0) -> None:
+    def rollback(self, savepoint: int = 0) -> None:
         """Take changes back."""
-        while len(self.entries) > since:
-            cell, before = self.entries.pop()
+        while len(self.undo_log) > savepoint:
+            cell, before = self.undo_log.pop()
             cell.value = before
             self.revision += 1
 
     def commit(self) -> None:
         """Let the changes stand."""
-        self.entries.clear()
+        self.undo_log.clear()
 
 
 class _Restorable:
@@ -39,9 +39,11 @@ class Cell[T](_Restorable):
     #: For reading only.
     value: T
 
-    def __init__(self, ledger: Ledger, value: T, *, staged: bool = False) -> None:
+    def __init__(
+        self, transaction: Transaction, value: T, *, staged: bool = False
+    ) -> None:
         """Take the first value. The registers depend on a cell that is `staged`."""
-        self._ledger = ledger
+        self._transaction = transaction
         self._staged = staged
         self.value = value
 
@@ -52,14 +54,14 @@ class Cell[T](_Restorable):
     def set(self, value: T) -> None:
         """Change the value, until the job fails."""
         if value != self.value:
-            ledger = self._ledger
-            ledger.entries.append((self, self.value))
-            ledger.revision += 1
+            transaction = self._transaction
+            transaction.undo_log.append((self, self.value))
+            transaction.revision += 1
             self.value = value
             if self._staged:
-                ledger.stale.set(True)
+                transaction.dirty.set(True)
 
     def force(self, value: T) -> None:
         """Change the value, whatever becomes of the job."""
         self.value = value
-        self._ledger.revision += 1
+        self._transaction.revision += 1
