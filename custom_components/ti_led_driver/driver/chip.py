@@ -166,6 +166,11 @@ class Chip(Device, ABC):
             return self.ambient.add_levels(light, owner or light)
         return None
 
+    def halt(self) -> None:
+        """Stop all fades and blinks, and send each light to its present choice."""
+        for output in self.outputs.values():
+            output.halt()
+
     # Jobs
 
     def check_saved(self, saved: object) -> dict[str, object]:
@@ -264,8 +269,10 @@ class Chip(Device, ABC):
         self._write()
 
     def _finish(self) -> None:
-        for part in self.parts:
-            part.finish()
+        if self.ambient is not None:
+            self.ambient.finish()
+        for output in self.outputs.values():
+            output.finish()
         self._write()
 
     def _write(self) -> None:

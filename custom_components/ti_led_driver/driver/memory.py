@@ -8,7 +8,7 @@ from zlib import crc32
 
 from .controls.device import Device
 from .controls.wiring import POWER_ON
-from .errors import DamagedStateError, RefusedError
+from .errors import DamagedStateError
 from .lighting.choice import LightState
 from .lighting.dimmer import Dimmer
 from .lighting.output import Output
@@ -82,7 +82,11 @@ class ChipMemory:
             self._device.settings,
             saved.get("wiring") == self._wiring,
         )
-        states = {k: self._parse(k, lights[k]) for k in self._outputs if k in lights}
+        states = {
+            key: output.saved(lights[key], self.epoch)
+            for key, output in self._outputs.items()
+            if key in lights
+        }
         if not same_wiring:  # under other limits, the same codes are another brightness
             states = {k: state._replace(exact=None) for k, state in states.items()}
         return SavedChoices(
@@ -140,12 +144,6 @@ class ChipMemory:
         for output in self._outputs.values():
             for channel in output.channels if isinstance(output, Dimmer) else ():
                 self._device.registers.stage(channel.level, 1)
-
-    def _parse(self, key: str, data: object) -> LightState:
-        try:
-            return self._outputs[key].parse(data, self.epoch)
-        except (KeyError, TypeError, ValueError, RefusedError) as error:
-            raise DamagedStateError(key) from error
 
     def _set_up_by_others(
         self, saved: SavedChoices, differs: Callable[[], bool]

@@ -1,4 +1,4 @@
-"""The one place that turns what is wanted into writes, in a safe order."""
+"""The order of writes. `Writer.write` and `Writer._sync` list it step by step."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from .lighting.ramp_engine import RampEngine
 
 
 class Writer:
-    """Plans the steps. A light that only moves needs no look at other registers."""
+    """Turns the cells into planned steps, in an order that never exceeds a limit."""
 
     def __init__(
         self, device: Device, channels: Sequence[Channel], engine: RampEngine | None
@@ -20,17 +20,17 @@ class Writer:
         self._channels = channels
         self._engine = engine
 
-    def write(
-        self,
-    ) -> None:
-        """Plan all that the cells ask for and the chip does not hold."""
+    def write(self) -> None:
+        """Plan the writes that bring the chip to what the cells ask for."""
         dirty = self._device.transaction.dirty
         while True:
             for prepare in self._prepares:
                 prepare()
+            # A plain change of brightness leaves this clear. The light then writes its
+            # own registers in `act`, and no others are looked at.
             if dirty.value:
                 dirty.set(False)
-                self._apply()
+                self._sync()
             for act in self._acts:
                 act()
             if not dirty.value:
@@ -51,18 +51,22 @@ class Writer:
         for setting in self._device.settings.values():
             setting.stage(self._registers)
 
-    def _apply(
-        self,
-    ) -> None:
-        registers, parts = self._registers, self._parts
+    def _sync(self) -> None:
+        registers, parts, engine = self._registers, self._parts, self._engine
+
+        # 1. Work out what every register should hold.
         self._stage()
-        if (engine := self._engine) is not None:
+
+        # 2. Stop the ramps if a new level or limit would arrive at a fade's slow rate.
+        if engine is not None:
             over = self._device.restoring and registers.exceeded()
             if over or any(channel.needs_instant_rate() for channel in self._channels):
                 engine.freeze()
                 self._stage()
             else:
                 engine.stage_rest()
+
+        # 3. Lower the limits, then switch off.
         for part in parts:
             part.before_disables()
         if exceeded := registers.exceeded():
@@ -71,11 +75,16 @@ class Writer:
                 # Let the output come down before a new curve or sink can follow it.
                 registers.trip.wait(engine.duration(255))
         registers.write_disables()
+
+        # 4. Write the settings in the register map's order, then raise the limits.
         for part in parts:
             part.before_settings()
         registers.write_settings()
+
+        # 5. Switch on.
         for part in parts:
             part.before_enables()
         registers.write_enables()
+
         for part in parts:
             part.applied()

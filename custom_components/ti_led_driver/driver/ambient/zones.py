@@ -131,6 +131,9 @@ class Ambient(Part, ABC):
     def look(self) -> None:
         """Learn the zone now, if it has to be read."""
 
+    def finish(self) -> None:
+        """Stop waiting for the sensor to start, for `Chip.finish`."""
+
     def add_speed(
         self, engine: RampEngine, codes: int, modes: Sequence[Field[bool]] = ()
     ) -> None:

@@ -93,11 +93,6 @@ class Device:
         """Have every register worked out anew before the job ends."""
         self.transaction.dirty.set(True)
 
-    def halt(self) -> None:
-        """Drop all that is under way, and go to what the choices call for now."""
-        for part in self.parts:
-            part.halt()
-
     def shut_down_supplies(self) -> None:
         """Take every supply as off."""
         for setting in self.settings.values():
@@ -106,10 +101,9 @@ class Device:
 
 
 class Part:
-    """A function of a chip, such as a light. It overrides the hooks that it needs.
+    """One function of a chip, such as a light or a rail. Override the hooks it needs.
 
-    Its commands only change cells. `Writer.write` then calls the hooks from `prepare`
-    to `act`, and shows their order.
+    A command only changes cells. The hooks then turn the cells into writes.
     """
 
     def __init__(self, device: Device) -> None:
@@ -118,47 +112,50 @@ class Part:
         self._trip = device.registers.trip
         device.parts.append(self)
 
+    # Writing. `Writer` calls these, in this order.
+
     def prepare(self) -> None:
-        """Decide how to carry out what the commands have asked."""
+        """Decide how to carry out what the commands have changed."""
 
     def stage(self) -> None:
         """Put the wanted values into the register cache, without writing them."""
 
     def before_disables(self) -> None:
-        """Write what must come first, before limits are lowered and outputs go off."""
+        """Write what must come before limits are lowered and outputs go off."""
 
     def before_settings(self) -> None:
-        """Write what must precede the settings."""
+        """Write what must come before the settings."""
 
     def before_enables(self) -> None:
-        """Write what must precede the switching on."""
+        """Write what must come before outputs are switched on."""
 
     def applied(self) -> None:
-        """Note that the staged values have been written."""
+        """Update the part's own state, now that the staged values are written."""
 
     def act(self) -> None:
         """Start what takes more than register values, such as a fade or a test."""
 
+    # Timers
+
     @property
     def due(self) -> float | None:
-        """When `advance` has work."""
+        """When `advance` should next be called, on the chip's clock."""
         return None
 
     def advance(self) -> None:
-        """Do what is due."""
+        """Take the timed steps that are due."""
 
-    def halt(self) -> None:
-        """Drop what is under way, and go to what the choices call for now."""
-
-    def finish(self) -> None:
-        """Leave the chip to run by itself."""
-        self.halt()
+    # Reading
 
     def read(self) -> None:
-        """Plan the reads of a poll."""
+        """Plan the part's reads for a poll."""
 
     def polled(self) -> None:
-        """Take what a poll has read."""
+        """Act on what the poll has read."""
 
     def after_readback(self, readback: Readback) -> None:
-        """React to a reading of every register, at the start or after trouble."""
+        """Act on a readback of all registers, at the start or after an error."""
+
+    def surveyed(self, survey: Readback) -> None:
+        """Call `after_readback`, for code that uses its former name."""
+        self.after_readback(survey)

@@ -1,5 +1,7 @@
 """Values whose changes can be taken back, so that a failed command changes nothing."""
 
+from typing import Any
+
 
 class Transaction:
     """The changes made by the job that is running."""
@@ -7,7 +9,7 @@ class Transaction:
     def __init__(self) -> None:
         """Start empty."""
         #: Each cell that was set, and its value before.
-        self.undo_log: list[tuple[_Restorable, object]] = []
+        self.undo_log: list[tuple[Cell[Any], object]] = []
         #: Counts every change ever made.
         self.revision = 0
         #: Whether the registers have to be worked out anew.
@@ -29,11 +31,7 @@ class Transaction:
         self.undo_log.clear()
 
 
-class _Restorable:
-    value: object
-
-
-class Cell[T](_Restorable):
+class Cell[T]:
     """An immutable value that can be replaced."""
 
     #: For reading only.

@@ -384,7 +384,7 @@ class Dimmer(Output):
         return state if codes == self.codes(state) else state._replace(exact=codes)
 
     @override
-    def export(self, epoch: float) -> dict[str, object]:
+    def export(self, epoch: float = 0) -> dict[str, object]:
         state, data = self.state, super().export(epoch)
         if state.exact is not None:
             data["exact"] = list(state.exact)
@@ -394,12 +394,12 @@ class Dimmer(Output):
         return data
 
     @override
-    def parse(self, data: Any, epoch: float) -> LightState:
+    def _parse(self, data: Any, epoch: float) -> LightState:
         now, exact = self._trip.now(), None
         if "exact" in data:
             pairs = zip(data["exact"], self.channels, strict=True)
             exact = tuple(round(_CODE.check(code)) for code, _ in pairs)
-        state = super().parse(data, epoch)
+        state = super()._parse(data, epoch)
         return state._replace(
             exact=exact,
             fade=Fade.parse(data.get("fade"), LEVEL, epoch, now),

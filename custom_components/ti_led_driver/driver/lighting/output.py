@@ -227,19 +227,23 @@ class Output(Part, ABC):
             self._override.set(past[-1])
             self._blinks.set(blinks[len(past) :])
 
-    @override
     def halt(self) -> None:
+        """Stop any fade, blink or overlay, and go to what the choice calls for now."""
         if self._move.value is not None:
             self._move.set(None)
             self._device.restage()
         self._blinks.set(())
         self._override.set(None)
 
+    def finish(self) -> None:
+        """Leave the light in a state that needs no more steps, for `Chip.finish`."""
+        self.halt()
+
     @abstractmethod
     def found(self) -> LightState:
         """Return what the chip shows. It is the first choice of an adopted light."""
 
-    def export(self, epoch: float) -> dict[str, object]:
+    def export(self, epoch: float = 0) -> dict[str, object]:
         """Return the choice as plain data. `epoch` is as for `Fade.export`."""
         state = self.state
         return {
@@ -252,8 +256,14 @@ class Output(Part, ABC):
             "dim": state.dim,
         }
 
-    def parse(self, data: Any, epoch: float) -> LightState:
-        """Read what `export` gave. Damage raises what the lookup or the check does."""
+    def saved(self, data: Any, epoch: float = 0) -> LightState:
+        """Return the choice in what `export` gave, or raise `DamagedStateError`."""
+        try:
+            return self._parse(data, epoch)
+        except (KeyError, TypeError, ValueError, RefusedError) as error:
+            raise DamagedStateError(self.key) from error
+
+    def _parse(self, data: Any, epoch: float) -> LightState:
         pattern = data["pattern"]
         effects = OneOf((NO_EFFECT, CUSTOM_EFFECT, *self.presets))
         state = LightState(

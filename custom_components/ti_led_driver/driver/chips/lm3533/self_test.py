@@ -32,6 +32,7 @@ class SelfTest(Part):
         super().__init__(chip)
         self._sinks = chip.sinks
         self._limits = limits
+        self._halt_lights = chip.halt
         self._banks = chip.engine.channels if chip.engine else []
         self._asked = chip.cell(value=False, staged=True)
         self._results: Cell[Mapping[tuple[str, str], bool]] = chip.cell({})
@@ -46,7 +47,7 @@ class SelfTest(Part):
         return self._results.value.get((sink, fault))
 
     def _ask(self) -> None:
-        self._device.halt()
+        self._halt_lights()
         self._asked.set(True)
 
     @override
