@@ -92,6 +92,9 @@ class ChipCoordinator(OfferCoordinator):
         self._wiring = entry.data[CONF_WIRING]
         self._timer: asyncio.TimerHandle | None = None
         self._stepping = self._step_wanted = self._closed = False
+        # Whether the last poll succeeded. `last_update_success` is set too late for
+        # `_poll_ended`, and is true before the chip has started.
+        self._available = False
         self._bus_issue: str | None = "unknown"
 
     @classmethod
@@ -126,7 +129,6 @@ class ChipCoordinator(OfferCoordinator):
             self.coordinators.append(Simulation(hass, entry, chip, model))
         saved = await self._store.async_load_checked(self._check_saved)
         # Before the start, so that its first write is right for the room as it is now.
-        self.last_update_success = False
         if chip.ambient and self._wiring.get(CONF_ILLUMINANCE_ENTITY):
             LightSensor(hass, entry, chip.ambient, self._step)
         if stored_settings(entry) is not None:
@@ -139,8 +141,8 @@ class ChipCoordinator(OfferCoordinator):
             if self.panel is not None:
                 self.panel.async_wait_for_retry()
             raise
-        self.data, self.last_update_success = chip.snapshot, True
-        self._async_refresh_finished()
+        self.data = chip.snapshot
+        self._poll_ended(available=True)
         if saved and chip.saved and saved.get("wiring") != chip.saved["wiring"]:
             # After a crash, the new wiring on the chip would look like a boot loader's.
             await self._store.async_flush()
@@ -233,6 +235,15 @@ class ChipCoordinator(OfferCoordinator):
     @override
     async def _async_update_data(self) -> Mapping[str, Any]:
         try:
+            await self._async_poll()
+        except Exception:
+            self._poll_ended(available=False)
+            raise
+        self._poll_ended(available=True)
+        return self.chip.snapshot
+
+    async def _async_poll(self) -> None:
+        try:
             await self._async_run_and_report(self.chip.poll, UpdateFailed)
         except UpdateFailed:
             # An adapter that is plugged in again may get another number.
@@ -241,13 +252,12 @@ class ChipCoordinator(OfferCoordinator):
                     self.config_entry.entry_id
                 )
             raise
-        return self.chip.snapshot
 
     @callback
-    @override
-    def _async_refresh_finished(self) -> None:
+    def _poll_ended(self, *, available: bool) -> None:
+        self._available = available
         if self.panel is not None:
-            self.panel.async_set_chip_available(available=self.last_update_success)
+            self.panel.async_set_chip_available(available=available)
         if self._step_wanted:
             self._step()
 
@@ -319,7 +329,7 @@ class ChipCoordinator(OfferCoordinator):
         # On a slow link, steps are skipped and never queued. Only polls look for a chip
         # that has gone.
         self._step_wanted = True
-        if self.last_update_success and not self._stepping:
+        if self._available and not self._stepping:
             self._stepping = True
             self.config_entry.async_create_background_task(
                 self.hass, self._async_step(), f"{self.name} step"
