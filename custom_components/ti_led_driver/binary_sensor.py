@@ -90,7 +90,6 @@ class ProblemSensor(ChipBinarySensor):
         offer: Flag,
         description: BinarySensorEntityDescription,
     ) -> None:
-        """Look up what each fault is called."""
         super().__init__(coordinator, offer, description)
         self._names: dict[str, str] = {}
         for flag in faults(coordinator.offers):

@@ -37,7 +37,6 @@ class IsZoneCondition(EntityStateConditionBase):
     )
 
     def __init__(self, hass: HomeAssistant, config: ConditionConfig) -> None:
-        """Take the zones."""
         super().__init__(hass, config)
         self._states = set((config.options or {})[CONF_ZONES])
         self._sensors = TargetSelection(config.target or {})
@@ -48,8 +47,8 @@ class IsZoneCondition(EntityStateConditionBase):
 
     @override
     def _async_check(self, **kwargs: Unpack[ConditionCheckParams]) -> bool:
-        # Every condition implements this hook. Home Assistant's own leaves out
-        # unavailable sensors, and "all of none" would pass.
+        # Home Assistant's check leaves out unavailable sensors, so "all" would pass
+        # when none is available.
         found = async_extract_referenced_entity_ids(
             self._hass, self._sensors, expand_group=False
         )

@@ -70,12 +70,14 @@ def _wall_time() -> float:
 
 
 class ChipCoordinator(OfferCoordinator):
-    """One chip. The event loop only ever reads what the chip has published."""
+    """One chip. The event loop only reads what the chip has published.
+
+    It is given a bus that has been acquired, and releases it in `async_shutdown`.
+    """
 
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, bus: Bus, chip: Chip
     ) -> None:
-        """Take over an acquired bus, which `async_shutdown` releases."""
         offers: list[Offer | Output] = [*chip.outputs.values(), *chip.offers.values()]
         seconds = LIVE_INTERVAL if chip.has_live_inputs else QUIET_INTERVAL
         super().__init__(hass, entry, offers, seconds)
@@ -83,7 +85,7 @@ class ChipCoordinator(OfferCoordinator):
         self.coordinators: list[OfferCoordinator] = [self]
         #: Wake and sleep, once it has been set up.
         self.panel: Panel | None = None
-        #: What adds a source's entities, for each platform.
+        #: For each platform, the function that adds a coordinator's entities.
         self.entity_adders: list[Callable[[OfferCoordinator], None]] = []
         self._bus = bus
         self._commands = CommandQueue(bus, chip, self._publish)
@@ -146,7 +148,7 @@ class ChipCoordinator(OfferCoordinator):
         if saved and chip.saved and saved.get("wiring") != chip.saved["wiring"]:
             # After a crash, the new wiring on the chip would look like a boot loader's.
             await self._store.async_flush()
-        # Only now, because an adapter on which the chip is silent may be another.
+        # Store the adapter only now that the chip has answered on it.
         if location != stored or entry.unique_id is None:
             unique_id = await location.async_unique_id(hass)
             if Location.of(entry.data) == stored:  # not reconfigured meanwhile
@@ -208,7 +210,7 @@ class ChipCoordinator(OfferCoordinator):
 
     @override
     async def async_shutdown(self) -> None:
-        """Finish what is under way, save, and let go of the bus."""
+        """Finish what is under way, save, and release the bus."""
         await super().async_shutdown()
         if self._closed:
             return
@@ -264,7 +266,7 @@ class ChipCoordinator(OfferCoordinator):
     async def _async_run_and_report(
         self, job: Callable[[], None], failure: type[HomeAssistantError]
     ) -> None:
-        """Run a job that decides whether the chip is available."""
+        """Run a start or a poll, and raise or clear the repair issue about the bus."""
         name = self.config_entry.data.get(CONF_NODE_NAME)
         if name != self.location.node_name:
             self.location = self.location._replace(node_name=name)
@@ -274,7 +276,7 @@ class ChipCoordinator(OfferCoordinator):
                 await self._enable.async_prepare()
             try:
                 await self._async_run(job)
-            except NodeRestartedError:  # told once, and no reason to be unavailable
+            except NodeRestartedError:  # raised once per restart, so try again
                 await self._async_run(job)
         except BusError as caught:
             error = caught if self._enable is None else self._enable.explain(caught)
@@ -283,7 +285,7 @@ class ChipCoordinator(OfferCoordinator):
         self._report_bus(None, {})
 
     async def _async_run(self, job: Callable[[], None]) -> None:
-        if not self._closed:  # as it may be by now, with the bus's thread gone
+        if not self._closed:  # after a shutdown the bus's thread is gone
             await self._bus.run(job, after=self._after_job)
 
     def _report_bus(self, reason: str | None, details: dict[str, str]) -> None:
@@ -295,7 +297,7 @@ class ChipCoordinator(OfferCoordinator):
 
     @callback
     def _publish(self) -> None:
-        """Show a job's result. `async_set_updated_data` would put off the next poll."""
+        """Update the entities. `async_set_updated_data` would delay the next poll."""
         self._after_job()
         if self.data != (snapshot := self.chip.snapshot):
             self.data = snapshot
@@ -303,6 +305,7 @@ class ChipCoordinator(OfferCoordinator):
 
     @callback
     def _after_job(self) -> None:
+        """Set the timer for the next step, update wake and sleep, and save."""
         if not self._closed:
             self._schedule(self.chip.due)
             if self.panel is not None:
@@ -325,7 +328,7 @@ class ChipCoordinator(OfferCoordinator):
 
     @callback
     def _step(self) -> None:
-        """Have the chip do what is due, and act on its newest inputs."""
+        """Run `Chip.advance`, which takes the due steps and acts on new inputs."""
         # On a slow link, steps are skipped and never queued. Only polls look for a chip
         # that has gone.
         self._step_wanted = True

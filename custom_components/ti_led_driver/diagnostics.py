@@ -24,7 +24,7 @@ async def async_get_config_entry_diagnostics(
         return report
     chip, now = coordinator.chip, hass.loop.time()
     link = chip.link
-    # The bus's thread may be at work, so its cache is not iterated.
+    # The bus's thread may be changing the cache, so do not iterate over it.
     cached = chip.registers.held
     held = {r: cached[r] for r in chip.register_map.registers if r.writable}
     return report | {

@@ -55,7 +55,6 @@ class OfferEntity[O: Offer | Output](CoordinatorEntity[OfferCoordinator]):
     def __init__(
         self, coordinator: OfferCoordinator, offer: O, description: EntityDescription
     ) -> None:
-        """Name the entity after the offer."""
         super().__init__(coordinator)
         self.offer = offer
         self.entity_description = description
@@ -147,7 +146,7 @@ def add_offers(
 ) -> None:
     """Add an entity for each of a platform's offers.
 
-    `otherwise` describes a kind that is not among the descriptions.
+    `otherwise` makes the description for a kind that is not in `descriptions`.
     """
     by_kind = {description.key: description for description in descriptions}
     chip = entry.runtime_data

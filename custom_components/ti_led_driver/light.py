@@ -74,7 +74,6 @@ class ChipLight(OfferEntity[Output], LightEntity):
         offer: Output,
         description: LightEntityDescription,
     ) -> None:
-        """Take the abilities from the output."""
         super().__init__(coordinator, offer, description)
         if name := given_name(coordinator.config_entry, offer.key):
             self._attr_name = name

@@ -91,7 +91,6 @@ class ChipNumber(ControlEntity, NumberEntity):
         offer: Control,
         description: NumberEntityDescription,
     ) -> None:
-        """Take the range from the offer."""
         super().__init__(coordinator, offer, description)
         span = cast("Span", offer.domain)
         unit = span.unit or description.native_unit_of_measurement

@@ -25,7 +25,7 @@ DESCRIPTIONS = (
 
 
 def _switch(kind: str) -> SwitchEntityDescription:
-    """Describe a switch. None is for a room: they fire, supply or change a mode."""
+    """Describe a switch. None may react to a command for its room."""
     # One name, with the pin in it, serves each thing that the simulator does to pins.
     match = re.fullmatch(r"sim_(\w+)_(pin|open|short)", kind)
     if match is None or kind.removeprefix("sim_") in FAULTS:

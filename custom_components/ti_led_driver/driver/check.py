@@ -1,7 +1,7 @@
-"""Tests of a board. Each public method is a command for `Chip.run`.
+"""The tests behind "Check the board". Most methods are commands for `Chip.run`.
 
-The findings are kept outside the chip's ledger, because a faulty board may well fail
-the command that has found the fault.
+The findings are plain attributes and not cells, so that they are not rolled back when a
+faulty board fails the command that found the fault.
 """
 
 from collections import Counter, defaultdict
@@ -24,7 +24,7 @@ READS_PER_TRIP = 20
 TEST_SHARE = 5
 #: After so many seconds the lights go back to their choices by themselves.
 TEST_SECONDS = 60
-#: The read-only fields that are no live inputs.
+#: The read-only fields that never change.
 REVISIONS = ("REVISION", "REV")
 
 _COLORS: dict[str, Color] = {
@@ -37,7 +37,7 @@ _FIELDS_PER_TRIP = 5
 
 
 class Lamp(NamedTuple):
-    """What is lit at one time: a light, or one of its colours."""
+    """What one step of the check lights: a light, or one of its colours."""
 
     light: str
     color: str | None = None
@@ -74,12 +74,12 @@ class BoardCheck:
             for key, light in self._lights.items()
             for color in (_COLORS if light.colored else (None,))
         ]
-        #: The settings that are written with test patterns, a trip's worth at a time.
+        #: The fields that get test patterns, in batches of one trip each.
         self.batches = list(
             batched(self._harmless_fields(), _FIELDS_PER_TRIP, strict=False)
         )
 
-        #: Reads that were tried, that met silence, and that gave a changing byte.
+        #: Reads that were tried, that got no answer, and that gave two different bytes.
         self.reads = self.unanswered = self.garbled = 0
         #: Trips that did not reach a node, or did not come back.
         self.lost_trips = 0
@@ -99,13 +99,13 @@ class BoardCheck:
 
     @property
     def sensor_key(self) -> str | None:
-        """The finest reading of a sensor on the board, if there is one."""
+        """The key of the most precise reading of the board's light sensor, if any."""
         if not self._chip.wiring.get("light_sensor"):
             return None
         return "als_adc" if "als_adc" in self._chip.offers else "als_zone"
 
     def try_link(self) -> None:
-        """Make one trip of reads, with no second try that would hide an error."""
+        """Send one trip of reads, without the retries that would hide an error."""
         chip = self._chip
         # Each register twice, to see whether the bytes come through unchanged.
         registers = [*islice(self._round_robin, READS_PER_TRIP // 2)] * 2
@@ -136,7 +136,7 @@ class BoardCheck:
                 self.revision = field.code({register: byte})
 
     def compare_registers(self) -> None:
-        """Compare every register with what was written. The chip repairs the rest."""
+        """Verify every register. A mismatch makes the chip read back and repair."""
         self._chip.registers.send()
         for register in self._stable:
             self._chip.registers.verify(register)
@@ -156,9 +156,10 @@ class BoardCheck:
         self.patterned.update(r.register for field, _ in batch for r in field.ranges)
 
     def clear_unused_bits(self) -> None:
-        """Write zeros for a moment to the unused ones beside the limits.
+        """Find out whether the unused bits in the limits' registers can be written.
 
-        Linux and boot loaders do the same. Nobody is known to set an unused zero.
+        They are only cleared, for a moment, as Linux and boot loaders do. No known
+        firmware sets an unused bit that powers on as zero, so this does not either.
         """
         registers, kept = self._chip.registers, list[bool]()
         for register in dict.fromkeys(
@@ -177,7 +178,7 @@ class BoardCheck:
             test.run()
 
     def light(self, lamp: Lamp | None) -> bool:
-        """Show one lamp alone, or none. Return False if that would switch a supply."""
+        """Light one lamp and darken the rest. Return whether a lamp was lit."""
         # The LM3528 cannot light its string without powering an OLED panel.
         supply = self._chip.offers.get("oled_supply")
         unpowered = supply is not None and not supply.get()
@@ -193,14 +194,14 @@ class BoardCheck:
         return shown
 
     def end(self) -> None:
-        """Show the choices again."""
+        """Put the lights back as they were chosen."""
         for light in self._lights.values():
             light.end_overlay()
 
     def stuck_bits(self) -> list[StuckBit]:
-        """Return the bits that have defied two writes, and never changed.
+        """Return the bits that were read back wrong twice and never changed.
 
-        Any thread may ask.
+        This only looks at the trace, so any thread may call it.
         """
         registers = {r.address: r for r in self._chip.register_map.registers}
         written: dict[int, int] = {}
@@ -226,7 +227,7 @@ class BoardCheck:
         ]
 
     def _harmless_fields(self) -> Iterator[tuple[Bits, int]]:
-        """Yield the fields that do nothing in the dark, with their highest codes."""
+        """Yield the fields that have no effect while dark, with their highest codes."""
         fields: dict[Register, tuple[Bits, int]] = {}
         for key, setting in self._chip.settings.items():
             field = setting.field
@@ -239,7 +240,10 @@ class BoardCheck:
         yield from fields.values()
 
     def _try_codes(self, field: Bits, codes: Sequence[int]) -> list[int]:
-        """Plan to write and read each code, then the old one. Reads fill the list."""
+        """Plan to write and read back each code, and then to restore the old one.
+
+        The list that is returned is filled when the trip is sent.
+        """
         registers, found = self._chip.registers, list[int]()
         before = field.code(registers.held)
         with registers.temporarily():

@@ -1,4 +1,4 @@
-"""A chip's life: start, run, poll and restore, as one state machine."""
+"""The base class of the chips: start, commands, polls and recovery from errors."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -28,17 +28,18 @@ from .writer import Writer
 
 
 class Phase(Enum):
-    """How far the chip can be trusted. Each job first brings it back to `RUNNING`."""
+    """Whether the cache matches the chip. Each job first gets back to `RUNNING`."""
 
-    #: It holds what is wanted.
+    #: The chip holds what is wanted.
     RUNNING = auto()
-    #: A read has surprised, or a trip was lost. Everything is read again.
+    #: A read did not match the cache, or a trip was lost. A readback is needed.
     OUT_OF_SYNC = auto()
-    #: It has stopped answering, so another device may be there when something does.
+    #: The chip has stopped answering. The next answer may come from another device, so
+    #: the signature is checked before the readback.
     SILENT = auto()
-    #: The same, and it may hold half a command.
+    #: As `SILENT`, and a command may be half written.
     INTERRUPTED = auto()
-    #: It has been read, and what differs has yet to be written.
+    #: The readback is done, and what differs has yet to be written.
     RESTORING = auto()
 
 
@@ -47,7 +48,7 @@ _CONSISTENT = (Phase.RUNNING, Phase.SILENT)
 
 
 class Chip(Device, ABC):
-    """One chip. Use it from one thread; others may read what it publishes."""
+    """One chip. Call it from one thread; others may read `snapshot` and `saved`."""
 
     model: ClassVar[str]
     addresses: ClassVar[tuple[int, ...]]
@@ -56,7 +57,7 @@ class Chip(Device, ABC):
     register_map: ClassVar[RegisterMap]
     #: The registers that `recognises` reads. They are read in one trip.
     signature: ClassVar[Sequence[Register]]
-    #: Those that it reads, in a second trip, only if the signature leaves a doubt.
+    #: Registers that it reads in a second trip, if the signature is ambiguous.
     tie_breakers: ClassVar[Sequence[Register]] = ()
     boards: ClassVar[tuple[KnownBoard, ...]] = ()
 
@@ -88,7 +89,7 @@ class Chip(Device, ABC):
     @staticmethod
     @abstractmethod
     def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
-        """Yield the wiring form, with defaults from what the chip holds.
+        """Yield the wiring questions, with defaults from what the chip holds.
 
         The caller adds each answer to `answers` before it takes the next question.
         Impossible wiring raises `RefusedError` at the end of its step.
@@ -96,7 +97,7 @@ class Chip(Device, ABC):
 
     @staticmethod
     def review(answers: Wiring) -> None:
-        """Raise `RefusedError` for new answers, whole or so far, that cannot work."""
+        """Raise `RefusedError` if new answers, complete or not, cannot work."""
 
     @abstractmethod
     def _describe(self) -> None:
@@ -111,7 +112,7 @@ class Chip(Device, ABC):
         *,
         check_signature: bool = True,
     ) -> None:
-        """Describe a chip, without touching it. Missing answers take their defaults."""
+        """Build the chip's parts, with no transfer. Missing answers take defaults."""
         self.clock = clock or Clock()
         self.link = Link(port, address, self.clock, self.model, self.register_map.names)
         super().__init__(RegisterCache(self.link, self.register_map), {})
@@ -121,7 +122,7 @@ class Chip(Device, ABC):
             if question.field is not None:
                 self.fixed[question.field] = question.field.codec.encode(answer)
         self.outputs: dict[str, Output] = {}
-        # The first part, so that the others see what it has decided.
+        # This must be the first part, so that the others see what it has decided.
         self.sleep = Sleep(self, self.outputs)
         self.engine: RampEngine | None = None
         self.ambient: Ambient | None = None
@@ -161,7 +162,7 @@ class Chip(Device, ABC):
         return self._memory.epoch
 
     def room_levels(self, light: str, owner: str | None = None) -> Mapper | None:
-        """Offer a light's zone levels, if the board follows a sensor in the room."""
+        """Add a light's zone levels, if the board follows a sensor in the room."""
         if isinstance(self.ambient, RoomSensor):
             return self.ambient.add_levels(light, owner or light)
         return None
@@ -213,11 +214,11 @@ class Chip(Device, ABC):
     def run_together(
         self, commands: Sequence[Callable[[], object]], *, confirm: bool = True
     ) -> list[object]:
-        """Carry out commands as one. Return each one's result, or its `Failure`."""
+        """Run commands in one transaction. Return each one's result or `Failure`."""
         return self._job(partial(self._command, commands, confirm=confirm))
 
     def poll(self) -> None:
-        """Notice a reset, verify one more register, and read the live inputs."""
+        """Check for a reset, verify one more register, and read the live inputs."""
         self._job(self._poll)
 
     def advance(self) -> None:
@@ -225,10 +226,10 @@ class Chip(Device, ABC):
         self._job(self._advance)
 
     def finish(self, *, fades: bool = True) -> None:
-        """Leave the chip to run by itself until the next `start`.
+        """Leave the chip in a steady state, to run unattended until the next `start`.
 
-        A fade to off, or one that is nearly over, goes to its end. Any other stands
-        still. Without `fades` the lights are left alone, as before new limits apply.
+        A fade to off, or one that is nearly over, jumps to its end. Any other pauses.
+        Pass `fades=False` to leave the lights alone, as when the limits have changed.
         """
         if fades and self.due is not None:
             self._job(self._finish)
@@ -240,7 +241,8 @@ class Chip(Device, ABC):
         self, commands: Sequence[Callable[[], object]], *, confirm: bool
     ) -> list[object]:
         self.sleep.prepare()  # so that a command has the last word
-        # Before any restoring, which would light for a moment what they switch off.
+        # Commands come before the restoring writes, which would otherwise briefly light
+        # what a command switches off.
         results = run_commands(self, commands)
         trips = self.link.trips
         self._write()
@@ -282,6 +284,7 @@ class Chip(Device, ABC):
     # The state machine
 
     def _job[T](self, work: Callable[[], T]) -> T:
+        """Do some work, and try again after a cache mismatch or a lost trip."""
         try:
             for _ in range(ATTEMPTS):
                 try:
@@ -300,6 +303,7 @@ class Chip(Device, ABC):
             self._publish(polled=work == self._poll)
 
     def _attempt[T](self, work: Callable[[], T]) -> T:
+        """Bring the chip back in sync if need be, then do the work or roll it back."""
         try:
             if self.phase in _UNREACHABLE:
                 self._identify()
@@ -339,7 +343,7 @@ class Chip(Device, ABC):
         self.transaction.commit()
 
     def _abort(self) -> None:
-        """Drop what is under way, and undo half a command if the bus allows."""
+        """Stop all fades after a bus error, and try to undo a half-written command."""
         registers, before = self.registers, self.phase
         self.halt()
         half_done = self._writer.differs() or bool(registers.uncertain)
@@ -353,6 +357,7 @@ class Chip(Device, ABC):
                 self.phase = Phase.INTERRUPTED
 
     def _publish(self, *, polled: bool) -> None:
+        """Update the attributes that other threads read."""
         unchanged = self._published == (now := (self.transaction.revision, self.phase))
         if not (unchanged and polled):
             times = [p.due for p in self.parts if self.phase is Phase.RUNNING]

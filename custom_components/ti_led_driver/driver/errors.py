@@ -76,7 +76,7 @@ class NoAnswerError(BusError):
 
 
 class LostTripError(BusError):
-    """It is not known how many steps of a list ran. No more of them will."""
+    """It is unknown how many steps of a trip ran. No more of them will run."""
 
     cause = "no_answer"
 

@@ -1,4 +1,4 @@
-"""A chip's saved choices, and whether it has lost power since they were saved."""
+"""Saves and restores a chip's choices, and detects a power cut in between."""
 
 from collections.abc import Callable, Mapping
 import json
@@ -18,21 +18,21 @@ type Saved = Mapping[str, Any]
 
 
 class SavedChoices(NamedTuple):
-    """Saved state that has been checked."""
+    """Saved state that has been validated."""
 
     settings: Mapping[str, object] = {}
     lights: Mapping[str, LightState] = {}
-    #: Whether the chip was left with only a part of it.
+    #: Whether the chip may have received only a part of these choices.
     restoring: bool = False
-    #: Whether it was saved under today's wiring.
+    #: Whether they were saved under the present wiring.
     same_wiring: bool = False
-    #: Each register as the board's own firmware was last seen to leave it, or None
-    #: if nothing was saved.
+    #: The registers as the board's own firmware last left them. None if nothing was
+    #: saved.
     firmware: bytes | None = None
 
 
 class ChipMemory:
-    """Brings back what people chose, whatever has happened to the chip."""
+    """Turns a chip's settings and light states into plain data, and back."""
 
     def __init__(
         self, device: Device, model: str, outputs: Mapping[str, Output], clock: Clock
@@ -47,7 +47,7 @@ class ChipMemory:
 
     @property
     def epoch(self) -> float:
-        """The wall clock less the monotonic one. Only setting the clock moves it."""
+        """Wall-clock time minus monotonic time. It changes only if the clock is set."""
         if abs((epoch := self._clock.wall() - self._clock.now()) - self._epoch) > 0.5:
             self._epoch = epoch
         return self._epoch
@@ -65,7 +65,7 @@ class ChipMemory:
         }
 
     def parse(self, saved: object) -> SavedChoices:
-        """Read what `export` gave, or raise `DamagedStateError`."""
+        """Validate what `export` gave, or raise `DamagedStateError`."""
         if not isinstance(saved, Mapping) or saved.get("chip") != self._model:
             raise DamagedStateError("chip")
         for key, kind in (("settings", dict), ("lights", dict), ("restoring", bool)):
@@ -78,10 +78,8 @@ class ChipMemory:
         except (TypeError, ValueError) as error:
             raise DamagedStateError("firmware") from error
         values, lights = saved["settings"], saved["lights"]
-        settings, same_wiring = (
-            self._device.settings,
-            saved.get("wiring") == self._wiring,
-        )
+        settings = self._device.settings
+        same_wiring = saved.get("wiring") == self._wiring
         states = {
             key: output.saved(lights[key], self.epoch)
             for key, output in self._outputs.items()
@@ -98,10 +96,10 @@ class ChipMemory:
         )
 
     def adopt(self, choices: SavedChoices, differs: Callable[[], bool]) -> bool:
-        """Take the saved choices, and the chip's own state where none is saved.
+        """Load the saved choices, and take the chip's own state where none is saved.
 
-        `differs` compares the chip with the choices. Return whether the chip has run
-        on undisturbed.
+        `differs` compares the chip with the choices. Return whether the chip has kept
+        running since they were saved, with no power cut and no half-written command.
         """
         device, registers = self._device, self._device.registers
         registers.wanted.update(registers.held)
@@ -128,7 +126,7 @@ class ChipMemory:
         return undisturbed
 
     def power_returned(self) -> None:
-        """Follow the answer to "After a power cut"."""
+        """Switch off what the answer to "After a power cut" says must stay off."""
         restore = self._device.wiring[POWER_ON.key] == "restore"
         for output in self._outputs.values():
             if not (output.restorable and (restore or output.commanded_since_reset())):
@@ -148,9 +146,10 @@ class ChipMemory:
     def _set_up_by_others(
         self, saved: SavedChoices, differs: Callable[[], bool]
     ) -> bool:
-        """Return whether the chip shows a sign of a boot loader, and so of a power cut.
+        """Return whether a boot loader has written the chip, which means a power cut.
 
-        Another level or setting is no sign: it may be a command that was never saved.
+        A different level or setting does not count: it may be a command that was never
+        saved.
         """
         if saved.restoring or not saved.same_wiring:
             return False

@@ -18,7 +18,7 @@ _LOGGER = logging.getLogger(__name__)
 
 
 class Finding(NamedTuple):
-    """What answers at an address."""
+    """The result of `identify`."""
 
     matches: bool
     #: The model that it resembles instead, if any.
@@ -26,7 +26,7 @@ class Finding(NamedTuple):
 
 
 class _Device:
-    """An unknown device, which may lack registers. `Link` would retry each of those."""
+    """Reads an unknown device once. `Link` would retry each register that it lacks."""
 
     def __init__(self, port: Port | Bus, address: int) -> None:
         self._port = port.port if isinstance(port, Bus) else port
@@ -34,7 +34,7 @@ class _Device:
         self.seen: dict[int, int] = {}
 
     def read(self, registers: list[int], *, retry: bool = False) -> list[int]:
-        """Return registers' values, reading in one trip those not yet seen."""
+        """Return the registers' values. Those not yet read are read in one trip."""
         if unseen := [register for register in registers if register not in self.seen]:
             try:
                 self._read(unseen)

@@ -1,4 +1,4 @@
-"""What entities draw on: offers, their values, and a way to run commands."""
+"""The coordinators that entities read their values from and send commands to."""
 
 from abc import ABC, abstractmethod
 import asyncio
@@ -23,7 +23,10 @@ _LOGGER = logging.getLogger(__package__)
 
 
 class OfferCoordinator(DataUpdateCoordinator[Mapping[str, Any]], ABC):
-    """A coordinator whose data holds each offer's value by key."""
+    """A coordinator whose data holds each offer's value by key.
+
+    `seconds` is the polling interval, or None for no polling.
+    """
 
     config_entry: ConfigEntry
 
@@ -34,7 +37,6 @@ class OfferCoordinator(DataUpdateCoordinator[Mapping[str, Any]], ABC):
         offers: Sequence[Offer | Output],
         seconds: float | None,
     ) -> None:
-        """Take the offers and how often to poll them."""
         super().__init__(
             hass,
             _LOGGER,
@@ -52,7 +54,7 @@ class OfferCoordinator(DataUpdateCoordinator[Mapping[str, Any]], ABC):
 
     @property
     def shown(self) -> Mapping[str, Any]:
-        """The data, but for the changes that the recorder's budget holds back."""
+        """The data for the entities, less the changes that the rate limit delays."""
         if self._shown is None:
             if ZONE_KEY not in self.data:
                 return self.data
@@ -80,7 +82,7 @@ class OfferCoordinator(DataUpdateCoordinator[Mapping[str, Any]], ABC):
 
     @callback
     def async_show_everything(self) -> None:
-        """Hold nothing back, after a command that leaves no trace in the data."""
+        """Bypass the rate limit once, after a command that changes no value."""
         self._show_everything = True
         self.async_update_listeners()
 
@@ -115,7 +117,7 @@ class OfferCoordinator(DataUpdateCoordinator[Mapping[str, Any]], ABC):
 
 
 class LocalCoordinator(OfferCoordinator):
-    """A source that needs no bus, so its commands run at once on the event loop."""
+    """A coordinator with no bus, whose commands run at once on the event loop."""
 
     @override
     async def async_command[T](

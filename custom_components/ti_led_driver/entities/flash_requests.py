@@ -31,13 +31,12 @@ class FlashRequests:
     """The latest calls with `flash` that are on their way to one light."""
 
     def __init__(self, light: Entity) -> None:
-        """Start with none."""
         self._light = light
         self._contexts: list[str] = []
 
     @callback
     def async_listen(self) -> CALLBACK_TYPE:
-        """Follow the calls, and return what stops that."""
+        """Listen for the calls, and return a function that stops listening."""
         return self._light.hass.bus.async_listen(
             EVENT_CALL_SERVICE, self._called, self._matters
         )

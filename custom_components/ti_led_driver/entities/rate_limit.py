@@ -1,7 +1,8 @@
-"""Spares the recorder when the ambient light is noisy, or hovers at a boundary.
+"""Limits the rate of state changes when the ambient light is noisy.
 
-Home Assistant writes a row for each state that changes. Here a change that the light
-causes shows at once while changes are rare. When they are not, it must last to show.
+Home Assistant's recorder writes a row for each change. While changes that the light
+causes are rare, each shows at once. When they are frequent, a value must last for a
+while before it shows.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -13,17 +14,17 @@ from ..driver import Name, Offer, Output
 
 #: Three views of one analogue reading.
 READINGS = ("als_adc", "als_voltage", "illuminance")
-#: Seconds. With the sensor's own delays, this is within a minute.
+#: Seconds that a value must last. With the sensor's own delays, it shows in a minute.
 LASTING = 50
 
-# As shares of the reading: what noise of ±5 % can span, and that in whole codes.
+# Relative gaps: the most that noise of ±5 % spans, and the same rounded to whole codes.
 _NOISE, _SMALL = 0.1, 0.2
 
 type Values = Mapping[str, Any]
 
 
 class _TokenBucket:
-    """So many at once, and one more every so often."""
+    """Allows a burst of `capacity`, and refills by one every `seconds`."""
 
     def __init__(self, capacity: int, seconds: float) -> None:
         self._capacity = capacity
@@ -44,34 +45,35 @@ class _TokenBucket:
 
 
 class _Group:
-    """Some values that are shown together, or held back together."""
+    """Values that are shown together, or held back together."""
 
     def __init__(
         self, values: Values, burst: int, gap: Callable[[Values, Values], float]
     ) -> None:
         self._gap = gap
         self.shown = self._seen = values
-        # Every change draws on one of these, so that constant change leaves nothing.
+        # Every change takes a token, shown or not, so constant change keeps these
+        # empty.
         self._large = _TokenBucket(burst, LASTING)
         self._small = _TokenBucket(3, LASTING)
-        # Slow noise looks like a row of lasting values. This many are shown of them.
+        # Slow noise looks like a series of lasting values. This limits how many show.
         self._drift = _TokenBucket(7, 360)
         self._was_far = False
         self._since = -inf
 
     def due(self, now: float) -> float | None:
-        """Return when to look again at what is held back."""
+        """Return when to check again on the values that are held back."""
         if self.shown == self._seen:
             return None
         return end if (end := self._since + LASTING) > now else now + LASTING
 
     def show(self, values: Values, now: float) -> None:
-        """Show the values, whatever has come before."""
+        """Show the values, whatever the rate limit."""
         self.shown = self._seen = values
         self._was_far, self._since = False, now
 
     def update(self, values: Values, now: float) -> bool:
-        """Show the values if the budget allows, and return whether they are new."""
+        """Show the values if the rate limit allows. Return whether they are new."""
         changed, self._seen = values != self._seen, values
         gap = 0 if values == self.shown else self._gap(self.shown, values)
         far = self._was_far or gap > _SMALL
@@ -96,10 +98,9 @@ def _relative_gap(shown: Values, values: Values) -> float:
 
 
 class RateLimiter:
-    """Decides what the entities of a chip with zones show."""
+    """Decides which values the entities of a chip with zones show."""
 
     def __init__(self, offers: Iterable[Offer | Output], values: Values) -> None:
-        """Start by showing all that there is."""
         self._lights = [offer.key for offer in offers if isinstance(offer, Output)]
         self._last = values
         readings, zoned, self._rest = self._split(values)
@@ -112,7 +113,7 @@ class RateLimiter:
         return min((time for time in times if time is not None), default=None)
 
     def shown(self, values: Values, now: float, *, everything: bool = False) -> Values:
-        """Return the values, with those that are held back as they were."""
+        """Return the values, with the old ones in place of those that are held back."""
         readings, zoned, rest = self._split(values)
         zone = self._zoned.shown[ZONE_KEY]
         # Only a command, a reset or a fault changes anything else.

@@ -30,12 +30,11 @@ _WIRED_BY = {
 
 
 class Simulation(LocalCoordinator):
-    """Stays available while the chip has no power, so that it can be given some."""
+    """Stays available while the chip has no power, so that it can be switched on."""
 
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, chip: Chip, model: SimulatedChip
     ) -> None:
-        """Offer what matters under the chip's wiring."""
         super().__init__(hass, entry, list(_offers(chip, model)), 1)
         self.data = self._read()
 

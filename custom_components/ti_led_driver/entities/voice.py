@@ -16,7 +16,7 @@ _EXPOSED = "should_expose"
 
 @callback
 def async_withdraw(hass: HomeAssistant, entity: er.RegistryEntry) -> None:
-    """Take an entity from every assistant that has it."""
+    """Stop exposing an entity to every assistant."""
     for assistant, options in entity.options.items():
         if not options.get(_EXPOSED):
             continue

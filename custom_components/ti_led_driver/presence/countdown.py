@@ -1,4 +1,4 @@
-"""Follows the room and the clock, and says how a panel should be. It needs no chip."""
+"""Follows the inputs and the clock, and decides how a panel should be."""
 
 import asyncio
 from collections.abc import Callable
@@ -66,7 +66,7 @@ class Countdown:
         self.restart()
 
     def follow(self, settings: Settings) -> None:
-        """Take settings that may name other entities."""
+        """Switch to new settings, which may name other entities."""
         self._inputs.stop()
         self.settings = settings
         self._inputs = Inputs(
@@ -79,7 +79,7 @@ class Countdown:
         self.memory.last_activity = start if last is None else max(last, start)
 
     def stop(self) -> None:
-        """Stop following."""
+        """Stop the timer, and stop following the inputs."""
         if self._unsubscribe is not None:
             self._unsubscribe()
             self._unsubscribe = None
@@ -87,14 +87,14 @@ class Countdown:
         self._schedule()
 
     def run_until_next_setup(self) -> None:
-        """Go on alone after a failed set-up, so that no visit or press is missed."""
+        """Keep running after a failed set-up, so that no motion or press is missed."""
         self._changed = self.update
         self._unsubscribe = self._entry.async_on_state_change(self._entry_changed)
         self._hass.data.setdefault(_BETWEEN_SETUPS, {})[self._entry.entry_id] = self
 
     @staticmethod
     def take_over(hass: HomeAssistant, entry: ConfigEntry) -> PanelMemory | None:
-        """End what a failed set-up has left running, and return its memory."""
+        """Stop a countdown left by a failed set-up, and return its memory."""
         countdown = hass.data.get(_BETWEEN_SETUPS, {}).pop(entry.entry_id, None)
         if countdown is None:
             return None

@@ -30,7 +30,10 @@ def _known_state(entity: TrackedEntity) -> str | None:
 
 
 class Inputs:
-    """Compares each entity with what was last known of it, so an outage is no event."""
+    """Compares each entity with its last known state, so that an outage wakes nothing.
+
+    Pass the `seen_on` of the previous instance.
+    """
 
     def __init__(
         self,
@@ -40,7 +43,6 @@ class Inputs:
         seen_on: Collection[str],
         changed: Callable[[], None],
     ) -> None:
-        """Follow the entities until `stop`. `seen_on` is as it was last returned."""
         numbers = count(1)
 
         def track(entity_id: str) -> TrackedEntity:

@@ -11,7 +11,7 @@ from .rules import Period, Settings, period_at
 
 
 class Night:
-    """Keeps what it must remember in the panel's memory."""
+    """Works out whether it is night. Its lasting state is in the panel's memory."""
 
     def __init__(self, memory: PanelMemory) -> None:
         self._memory = memory
@@ -23,7 +23,7 @@ class Night:
         self.changes_in: float | None = None
 
     def update(self, settings: Settings, entity_state: str | None) -> None:
-        """Look at the clock, or take the entity's state. None keeps its last one."""
+        """Update from the clock or the entity. A state of None keeps the last one."""
         memory, self.changes_in = self._memory, None
         if settings.night_start and settings.night_end:
             now = dt_util.utcnow().timestamp()

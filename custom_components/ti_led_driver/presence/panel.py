@@ -1,4 +1,4 @@
-"""Keeps a chip's lights in line with the rules, and offers the entities for that."""
+"""Applies wake and sleep to a chip's lights, and offers its entities."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
@@ -54,7 +54,7 @@ class Panel(LocalCoordinator):
         step: Callable[[], None],
         save: Callable[[], None],
     ) -> None:
-        """`step` gives the chip a job, `save` stores `saved`."""
+        """`step` makes the chip act on a new request, and `save` stores `saved`."""
         super().__init__(hass, entry, self._offers(), None)
         self._chip = chip
         self._step = step
@@ -81,7 +81,7 @@ class Panel(LocalCoordinator):
     def saved(self) -> dict[str, object]:
         """Its part of the file of saved choices."""
         data = self._memory.export(self._chip.epoch)
-        # Its sleep is saved when the fade is over, in one write with the LCD bias.
+        # Going to sleep is saved when the fade ends, in one write with the LCD bias.
         if data["last_activity"] is not None or not self._chip.sleep_report.shining:
             self._saved_activity = data["last_activity"]
         return {SAVED_AS: data | {"last_activity": self._saved_activity}}
@@ -104,7 +104,7 @@ class Panel(LocalCoordinator):
 
     @callback
     def async_set_chip_available(self, *, available: bool) -> None:
-        """Note how a poll has ended."""
+        """Record whether the last poll reached the chip."""
         changed, self._chip_available = available != self._chip_available, available
         self.async_update()
         if changed:
@@ -112,7 +112,7 @@ class Panel(LocalCoordinator):
 
     @callback
     def async_wait_for_retry(self) -> None:
-        """Let go of a chip that has failed to start, but go on following the room."""
+        """Stop using a chip that has failed to start, but keep following the inputs."""
         self._stopped = True
         self._countdown.run_until_next_setup()
 

@@ -34,7 +34,7 @@ class Settings:
 
 
 class Decision(NamedTuple):
-    """How the panel should be."""
+    """The state that the panel should be in."""
 
     state: str
     #: The percentage of their current that the lights show.

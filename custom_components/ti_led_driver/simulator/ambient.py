@@ -50,7 +50,6 @@ class Discriminator:
     """One algorithm's zone, by the rules of LM3532 7.4.10.11 and LM3535 8.2.2.1.3."""
 
     def __init__(self, algorithm: Algorithm) -> None:
-        """Start in zone 0."""
         self._algorithm = algorithm
         self._periods = 0
         self._satisfied = False
@@ -80,12 +79,11 @@ class Discriminator:
 class Averager:
     """The free-running averager and the discriminators behind it.
 
-    Once more periods could change nothing it schedules none, so that a long jump of
-    the clock costs no more than the longest down delay.
+    When further periods could change nothing, it schedules none. A long jump of the
+    clock then costs no more than the longest down delay.
     """
 
     def __init__(self, now: int, inputs: Inputs) -> None:
-        """Begin the first period."""
         self.inputs = inputs
         self.average = 0
         self.due: int = NEVER

@@ -42,14 +42,12 @@ class Register:
 
 
 class BoardOption[T]:
-    """An attribute of the board. A new value counts from now on, not in hindsight."""
+    """A property of the board or the silicon. A new value applies from now on."""
 
     def __init__(self, default: T) -> None:
-        """Take the value that every chip starts with."""
         self._default = default
 
     def __set_name__(self, owner: type, name: str) -> None:
-        """Learn the name to store the value under."""
         self._name = name
 
     @overload
@@ -66,7 +64,6 @@ class BoardOption[T]:
         return value
 
     def __set__(self, chip: SimulatedChip, value: T) -> None:
-        """Change the chip's value."""
         with chip.changing():
             vars(chip)[self._name] = value
 
@@ -74,9 +71,9 @@ class BoardOption[T]:
 class SimulatedChip(ABC):
     """A chip on a board, as seen from the bus and with a meter.
 
-    There are no timers. Each call first replays the events that fell due since the
-    last one, each at its own instant. Between events and changes, every output is a
-    function of time alone.
+    `clock` counts seconds. There are no timers. Each call first replays the events that
+    fell due since the last one, each at its own instant. Between events and changes,
+    every output is a function of time alone.
     """
 
     controls: ClassVar[tuple[Control, ...]] = (
@@ -95,7 +92,6 @@ class SimulatedChip(ABC):
     """Damaged bits: by register and position, the value that each one keeps."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
-        """Power the chip up. The clock counts seconds."""
         self._clock = clock
         self._lock = RLock()
         self._world = {control.key: control.default for control in self.controls}
@@ -151,7 +147,7 @@ class SimulatedChip(ABC):
             return {address: self._on_bus(address) for address in self.register_map}
 
     def reset(self) -> None:
-        """Cut the power for no time at all."""
+        """Return to the power-on state, as after a brief power cut."""
         with self.changing():
             self._power_on()
 
@@ -202,7 +198,7 @@ class SimulatedChip(ABC):
             )
 
     def fit(self, wiring: Mapping[str, object]) -> None:  # noqa: B027
-        """Take the facts of the board that the chip's outputs depend on."""
+        """Set the board options that follow from the wiring."""
 
     @contextmanager
     def changing(self) -> Iterator[None]:
@@ -280,7 +276,7 @@ class SimulatedChip(ABC):
         """Return the mA in each sink, in the order of `sinks`."""
 
     def _crests(self) -> list[float]:
-        """Return the currents, raised to any crest passed since the last sample."""
+        """Return the highest currents since the last sample."""
         return self._currents()
 
     def _power_on(self) -> None:

@@ -103,7 +103,6 @@ class PatternBank(Bank):
     """A bank whose output a pattern can take over."""
 
     def __init__(self) -> None:
-        """Start disabled."""
         super().__init__(TimedRamp())
         self.pattern: Pattern | None = None
         self.pattern_started = 0

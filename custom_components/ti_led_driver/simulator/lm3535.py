@@ -76,7 +76,7 @@ class LM3535(AmbientChip):
 
     @override
     def fit(self, wiring: Mapping[str, object]) -> None:
-        """Be a -2ALS on a board that uses its second input."""
+        """Become an LM3535-2ALS if the board uses the second sensor input."""
         self.two_sensors |= bool(wiring.get("als2_sensor"))
 
     @override

@@ -119,7 +119,7 @@ class LM3632A(SimulatedChip):
     """The rails rise as slowly as 6.5 allows, and a low boost leaves VNEG charged."""
 
     def __init__(self, clock: Callable[[], float]) -> None:
-        """Start the record of flashes, which outlives a reset."""
+        #: The record of flashes. It outlives a reset.
         self.flashes: deque[Flash] = deque(maxlen=100)
         self.flash_count = 0
         super().__init__(clock)

@@ -7,7 +7,6 @@ class StepRamp:
     """A ramp that spends a set time on each code."""
 
     def __init__(self, *, first_step_at_once: bool = False) -> None:
-        """Start at rest, at code 0."""
         self._lead = int(first_step_at_once)
         self._since = 0
         self._step = 1
@@ -49,7 +48,6 @@ class TimedRamp:
     """A ramp that takes a set time, however far it goes."""
 
     def __init__(self) -> None:
-        """Start at rest, at code 0."""
         self._since = self._time = 0
         self._origin = self.target = 0
 
@@ -88,7 +86,6 @@ class Bank:
     """A control bank of the LM3532 or LM3533, which chooses among the four ramps."""
 
     def __init__(self, ramp: StepRamp | TimedRamp) -> None:
-        """Start disabled."""
         self.ramp = ramp
         self.enabled = False
         self._starting = False

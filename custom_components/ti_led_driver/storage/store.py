@@ -14,7 +14,7 @@ from ..driver import DamagedStateError
 from .issues import clear_storage, report_storage
 
 VERSION, MINOR_VERSION = 1, 3
-# What is saved wins over the chip at the next start, so it must not be stale.
+# Saved state overrides the chip at the next start, so it must be recent.
 SAVE_DELAY = 1
 _ABSENT: Any = object()
 
@@ -23,7 +23,6 @@ class StateStore(Store[Mapping[str, Any]]):
     """Writes at most once per delay, and never over a file that it could not use."""
 
     def __init__(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
-        """Name the file after the entry."""
         key = f"{DOMAIN}.{entry.entry_id}"
         super().__init__(
             hass, VERSION, key, minor_version=MINOR_VERSION, atomic_writes=True
@@ -71,13 +70,14 @@ class StateStore(Store[Mapping[str, Any]]):
         if saved is None or saved is self._latest:
             return
         before, self._latest = self._latest, saved
-        # Asking again would put the write off, for ever under a steady stream.
+        # Each `async_delay_save` restarts the delay, so steady changes would never be
+        # saved.
         if saved != before and not self._waiting:
             self._waiting = True
             self.async_delay_save(self._take, SAVE_DELAY)
 
     async def async_flush(self) -> None:
-        """Write now what is waiting."""
+        """Write a pending save now."""
         if self._waiting:
             await self.async_save(self._take())
 
@@ -89,7 +89,8 @@ class StateStore(Store[Mapping[str, Any]]):
     async def _async_migrate_func(
         self, old_major_version: int, old_minor_version: int, old_data: Any
     ) -> Mapping[str, Any]:
-        # Store takes a newer minor version for its own, and would save it with less.
+        # Store would accept a newer minor version, and save it again without its new
+        # keys.
         if (old_major_version, old_minor_version) > (VERSION, MINOR_VERSION):
             raise UnsupportedStorageVersionError(self.key, old_major_version, VERSION)
         if old_major_version != 1 or old_minor_version < 1:

@@ -22,22 +22,25 @@ from ..registers.domains import YES_NO
 from ..registers.fields import Bits, Field
 from .zones import Mapper
 
-#: The brightness that is reported while the chip shows a level that cannot be told.
+#: The brightness that is reported while the chip sets a level that is not known.
 UNKNOWN = 0
 
 
 class ZonePwm(NamedTuple):
-    """A PWM input that counts in some zones only."""
+    """A PWM input that dims a light in some zones only."""
 
     fields: Sequence[Bits]
     #: Gives the zone whose level the light shows.
     zone: Callable[[], int | None]
-    #: Wants a manual level to follow the input as a zone's level does.
+    #: Stages the fields so that a manual level follows the input as that zone's does.
     stage_as_in: Callable[[int], None]
 
 
 class AutoDimmer(Dimmer):
-    """On auto-brightness the chip sets the level where it can. Else this does."""
+    """A light with auto-brightness: by the chip where it can, else in software.
+
+    `modes` has the bit for each channel that lets the chip set its level.
+    """
 
     def __init__(
         self,
@@ -47,7 +50,6 @@ class AutoDimmer(Dimmer):
         modes: Sequence[Field[bool]],
         mapper: Mapper | None,
     ) -> None:
-        """Take the bits that hand each channel to the chip, and the zone levels."""
         super().__init__(device, key, channels)
         self._modes = modes
         self._mapper = mapper
@@ -69,7 +71,7 @@ class AutoDimmer(Dimmer):
         return bool(self._modes) and self._modes[0].value(self._registers.held)
 
     def follow_pwm(self, pwm: ZonePwm) -> None:
-        """Keep the zone's use of the PWM input while the level is set from here."""
+        """Keep the zone's PWM setting while software sets the level."""
         self._pwm = pwm
         self._device.borrowed.update(pwm.fields)
 
@@ -99,7 +101,7 @@ class AutoDimmer(Dimmer):
         learning = self._mapper and self._mapper.ambient.learning.value
         plain = brightness is not None and effect is None and flash is None
         if learning and plain and self.state.auto and self._zone_is_known:
-            # In `prepare`, once the zone has followed the newest reading.
+            # It is learnt in `prepare`, once the zone has followed the newest reading.
             self._to_learn.set(round(BRIGHTNESS.check(brightness)))
             effect = AUTO_EFFECT
         super().turn_on(
@@ -129,7 +131,7 @@ class AutoDimmer(Dimmer):
 
     @override
     def prepare(self) -> None:
-        # A light that is set by hand has no part in the zones, once they are undimmed.
+        # A manual light needs no zone work, unless the zone levels are still dimmed.
         concerned = self._state.value.auto or self._mapper_dim.value != DIM.high
         if not (concerned or self._move.value or self._pwm):
             return
@@ -190,7 +192,7 @@ class AutoDimmer(Dimmer):
             return True
         if not move.new_target:
             return self.shining
-        # The chip's own control has no transitions, so those are made from here.
+        # The chip's auto-brightness has no transitions, so software makes those.
         rescaled = (state.dim, state.share) != (before.dim, before.share)
         if state.on and (rescaled or state.dim_fade):
             return True
@@ -208,7 +210,7 @@ class AutoDimmer(Dimmer):
             self._device.restage()
 
     def _take_over(self) -> None:
-        """Take the level from the chip, where it stands."""
+        """Stop the chip from setting the level, and keep the output where it is."""
         if self.automatic:
             self._registers.sync(*self._stage_pwm())
             self.channels[0].stop_ramp()
@@ -216,11 +218,12 @@ class AutoDimmer(Dimmer):
             self._registers.sync(*self._modes)
 
     def _borrows_pwm(self, mapper: Mapper) -> bool:
-        """Return whether a level that is set from here must keep the zone's PWM."""
+        """Return whether a level set in software must keep the zone's PWM setting."""
         state, move = self.state, self._move.value
         if state.auto:
             return state.dim == mapper.dim and bool(move or not self.automatic)
-        # On the way to a manual level, the step belongs at the darker end.
+        # Changing the PWM setting makes a step, which shows least at the fade's darker
+        # end.
         had_it = self.automatic or self._pwm_zone.value is not None
         if move is None:
             return had_it and self.fading

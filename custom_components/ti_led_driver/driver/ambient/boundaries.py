@@ -35,16 +35,16 @@ class Boundaries:
         *,
         in_proportion: bool = False,
     ) -> None:
-        """Offer the boundaries. `falling` is empty where the hysteresis is fixed.
+        """Offer the boundaries. `falling` is empty if the hysteresis is fixed.
 
-        With `in_proportion`, a boundary that moves keeps its hysteresis as a share.
+        With `in_proportion`, the hysteresis scales with a boundary that is moved.
         """
         self._in_proportion = in_proportion
         self._codec = codec
         self._scale = lux_per_unit or 1
         self._digits = 1 if lux_per_unit else 3
         self._rising, self._falling = rising, falling
-        # The codes that commands have asked for. They are judged together.
+        # The codes that commands have asked for. `_store` checks them together.
         self._new_highs: Cell[Mapping[int, int]] = device.cell({})
         self._new_gaps: Cell[Mapping[int, int]] = device.cell({})
         device.rule([self._new_highs, self._new_gaps], self._store)
@@ -64,7 +64,7 @@ class Boundaries:
     def take(
         self, boundaries: Sequence[float] | None, hysteresis: Sequence[float] | None
     ) -> None:
-        """Take new values, in the unit shown."""
+        """Set new values, given in the unit that is shown."""
         if boundaries is not None:
             for n, value in enumerate(counted(boundaries, COUNT)):
                 self._set_boundary(n, value)
@@ -76,17 +76,17 @@ class Boundaries:
 
     @property
     def untouched(self) -> bool:
-        """Whether they are the power-on ones, and nobody has chosen to keep them."""
+        """Whether they are at their power-on values, and were never saved."""
         return all(setting.untouched for setting in (*self._rising, *self._falling))
 
     def zone_of(self, reading: float, zone: int | None) -> int:
-        """Return the zone that a reading leads to from another."""
+        """Return the zone for a reading, with hysteresis from the present zone."""
         pairs = [self._thresholds(n) for n in range(COUNT)]
         lowest = sum(reading >= begins for _, begins in pairs)
         return min(max(zone or 0, lowest), sum(reading >= ends for ends, _ in pairs))
 
     def use_indoor_defaults(self) -> None:
-        """Take boundaries for indoor light, as far as the sensor's range allows."""
+        """Set boundaries for indoor light, as far as the sensor's range allows."""
         codec, high = self._codec, 0
         shrink = min(0.9 * self._span.high / ROOM_LUX[-1], 1)
         for n, lux in enumerate(ROOM_LUX):
@@ -129,7 +129,8 @@ class Boundaries:
             # A falling threshold must stay above the boundary before it, and above
             # zero: no reading is lower than zero, so zone 0 would never return.
             room, gap = high - below - 1, old[n][1] - old[n][0]
-            # What other firmware has left out of order stands until it is moved.
+            # Boundaries that other firmware has left out of order stay until they are
+            # moved.
             if {n - 1, n} & new_highs.value.keys():
                 if room < 0:
                     shown = (f"{self._shown(codec.decode(code)):g}" for code in highs)
@@ -147,7 +148,7 @@ class Boundaries:
 
 
 def counted(values: Sequence[float], count: int) -> Sequence[float]:
-    """Return the values, if there are that many."""
+    """Return the values, or refuse them unless there are exactly `count`."""
     if len(values) != count:
         raise RefusedError("wrong_count", count=count, given=len(values))
     return values

@@ -51,7 +51,7 @@ def zone_targets(register_map: RegisterMap, owner: str, first: int) -> list[Fiel
 
 
 def in_order(read: Callable[[Register], int], fields: Sequence[Field[float]]) -> bool:
-    """Return whether boundaries rise, as a chip's do and a stranger's bytes do not."""
+    """Return whether the boundaries rise, as another device's bytes rarely do."""
     codes = [read(field.register) for field in fields]
     return codes == sorted(codes)
 

@@ -12,10 +12,9 @@ _UNKNOWN = -1
 
 
 class Peak(Part):
-    """Follows the zones that are polled, from what the chip says at the start."""
+    """Tracks the highest polled zone, starting from the chip's record in `field`."""
 
     def __init__(self, device: Device, field: Field[int]) -> None:
-        """Take the chip's own record."""
         super().__init__(device)
         self._field = field
         self._zone = device.keep(
@@ -33,7 +32,7 @@ class Peak(Part):
         return None if self._zone.value == _UNKNOWN else round(self._zone.value)
 
     def restart(self) -> None:
-        """Note that the sensor is starting."""
+        """Go back to zone 0, because the sensor is starting."""
         self._zone.set(0)
         self._unread.set(False)
 
@@ -43,10 +42,10 @@ class Peak(Part):
             self._registers.read(self._field, self._take)
 
     def note(self, zone: int) -> None:
-        """Take a zone that has been read."""
+        """Record a zone that has been read."""
         if self._unread.value and (byte := self._byte) is not None:
             self._unread.set(False)
-            # The zone may be in the lowest bits, or where 0x34 has it.
+            # The zone may be in the lowest bits, or in bits 4:2 as in register 0x34.
             fitting = [z for z in range(zone, ZONES) if byte in (z, z << 2)]
             if self.zone not in fitting:
                 self._zone.set(fitting[0] if len(fitting) == 1 else _UNKNOWN)

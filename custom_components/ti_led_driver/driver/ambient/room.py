@@ -1,4 +1,4 @@
-"""Zones from any sensor in the room, whose readings the driver is given."""
+"""Zones from a light sensor in the room, whose readings the driver is given."""
 
 from math import isfinite
 from typing import NamedTuple, override
@@ -22,7 +22,8 @@ _CHASING_DWELL = 60.0
 _JUST_LEFT = 120
 
 _LUX = Linear(0, 0.1, range(2_000_001), "lx")
-# Saved in place of a zone: no reading yet, and none since another sensor was in use.
+# Saved in place of a zone: there has been no reading yet, or none since the sensor
+# changed.
 _UNKNOWN, _SENSOR_CHANGED = -1, -2
 
 
@@ -35,7 +36,7 @@ class _Crossing(NamedTuple):
 
 
 class RoomSensor(Ambient):
-    """Decides the zone in software. Without a reading, the last zone stands."""
+    """Decides the zone in software. Without a reading, it keeps the last zone."""
 
     def __init__(self, device: Device) -> None:
         super().__init__(device)

@@ -37,10 +37,12 @@ _TRUE_LUX = Span(0.1, 200_000, unit="lx")
 
 
 class ChipSensor(Ambient):
-    """Reads the zone, and tracks the responses that cannot be read."""
+    """Reads the zone, and works out the delayed zones that cannot be read.
+
+    `kilohms` is the sensor's load resistor, or 0 if that is not known.
+    """
 
     def __init__(self, device: Device, fields: SensorFields, kilohms: float) -> None:
-        """Offer the block. `kilohms` is the sensor's load, or 0 if it is not known."""
         super().__init__(device)
         self._fields = fields
         self._kilohms = kilohms
@@ -119,8 +121,9 @@ class ChipSensor(Ambient):
     ) -> Mapper:
         """Offer five zone levels.
 
-        The last one's register may have a second use. `last_untouched` says whether
-        it still holds the zone's level all the same, on a chip set up by others.
+        The last one's register may also hold the manual level. `last_untouched` says
+        whether it still holds the zone's level on a chip that other firmware has set
+        up.
         """
         codec = Percent(top)
 
@@ -162,7 +165,7 @@ class ChipSensor(Ambient):
         return self._zone_under(self._algorithms[mapper])
 
     def restart(self) -> None:
-        """Start the block afresh, which lets the up-only algorithm come down."""
+        """Restart the sensor block, which resets the up-only algorithm."""
         self._restart.set(True)
 
     @override
@@ -256,7 +259,7 @@ class ChipSensor(Ambient):
 
     @override
     def read(self) -> None:
-        # Until the zone and the average are valid, the last ones stand.
+        # The last zone and average are kept until the new ones are valid.
         self._fresh.clear()
         fields = {"zone": self._fields.zone, "adc": self._fields.adc}
         if (released := self._fields.released) is not None:

@@ -10,7 +10,7 @@ from ..registers.domains import Span
 
 
 def keep_uneven_speed(device: Device, engine: RampEngine) -> None:
-    """Keep such a pair until a speed is chosen. Meanwhile none shows as chosen."""
+    """Keep unequal speeds, and report none, until a speed is chosen."""
     key = Name("auto_brightness_speed").key
     speed, control = device.settings[key], cast("Control", device.offers[key])
 

@@ -25,7 +25,10 @@ _ROOM_SHARES = (0.04, 0.1, 0.25, 0.55, 1)
 
 
 class Mapper:
-    """Five levels, one per zone, for the lights that share them."""
+    """Five levels, one per zone, for the lights that share them.
+
+    `zone` returns the zone whose level shows.
+    """
 
     def __init__(
         self,
@@ -34,7 +37,6 @@ class Mapper:
         targets: Sequence[Setting[float]],
         zone: Callable[[], int | None],
     ) -> None:
-        """Take the levels, and a way to the zone whose level shows."""
         self.ambient = ambient
         self.lights = lights
         self.targets = targets
@@ -43,7 +45,7 @@ class Mapper:
 
     @property
     def dim(self) -> float:
-        """The share of the levels that the chip holds: its least dimmed light's."""
+        """The percentage of the levels to write: that of the least dimmed light."""
         dims = (light.state.dim for light in self.followers if light.state.auto)
         return max(dims, default=DIM.high)
 
@@ -69,7 +71,7 @@ class Mapper:
             target.set(level if other == zone else bound(target.value, level))
 
     def use_indoor_defaults(self) -> None:
-        """Take levels for indoor light, whatever the curve, unless some are saved."""
+        """Set levels for indoor light, whatever the curve, unless some are saved."""
         if any(target.restored for target in self.targets):
             return
 
@@ -88,7 +90,6 @@ class Ambient(Part, ABC):
     boundaries: Boundaries
 
     def __init__(self, device: Device) -> None:
-        """Offer the zone."""
         super().__init__(device)
         self.mappers: list[Mapper] = []
         #: The time for a change of zone that crosses a share of a light's range.
@@ -123,13 +124,13 @@ class Ambient(Part, ABC):
         return [light for mapper in self.mappers for light in mapper.followers]
 
     def sense(self, lux: float | None) -> None:
-        """Take a reading, or None, from any thread. The next job acts on it.
+        """Pass in a room sensor's reading, or None. The next job acts on it.
 
-        A chip's own sensor has no use for it.
+        Any thread may call this. A chip's own sensor ignores it.
         """
 
     def look(self) -> None:
-        """Learn the zone now, if it has to be read."""
+        """Read the zone from the chip now, if the chip has the sensor."""
 
     def finish(self) -> None:
         """Stop waiting for the sensor to start, for `Chip.finish`."""
@@ -187,5 +188,5 @@ class Ambient(Part, ABC):
                     target.set(level)
 
     def calibration(self, lux: float) -> dict[str, float]:
-        """Return the wiring answer under which the sensor reads this now."""
+        """Return the wiring answer that makes the present reading equal this lux."""
         raise RefusedError("no_adc")

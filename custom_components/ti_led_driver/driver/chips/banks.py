@@ -32,7 +32,7 @@ class Bank(ABC):
 
     @abstractmethod
     def source(self, held: Bytes) -> Field[int]:
-        """Return the level that the bank shows, taking the zone to be 0."""
+        """Return the field that sets the bank's level, assuming zone 0."""
 
     def found(self, held: Bytes) -> int:
         """Return the code that the bank shows. With the sensor off, the zone is 0."""
@@ -65,7 +65,10 @@ class Bank(ABC):
 
 
 class Banks(Part):
-    """Changes a sink's bank, or a bank's curve, with no flare on the way."""
+    """Changes a sink's bank, or a bank's curve, with no flare on the way.
+
+    `routes` are the fields that say which bank each sink is on.
+    """
 
     def __init__(
         self,
@@ -75,7 +78,6 @@ class Banks(Part):
         banks: Sequence[Bank],
         channels: Sequence[Channel],
     ) -> None:
-        """Take the fields that say which bank each sink is on."""
         super().__init__(device)
         self._start_ramps = start_ramps
         self._routes = routes

@@ -1,4 +1,4 @@
-"""Takes commands that came together as one change of what is wanted."""
+"""Runs the commands that arrived together, and rolls back those that are refused."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -16,9 +16,10 @@ class Failure(NamedTuple):
 def run_commands(
     device: Device, commands: Sequence[Callable[[], object]]
 ) -> list[object]:
-    """Run commands in order, judge where they end, and return each one's result.
+    """Run commands in order, check the rules on the result, and return their results.
 
-    A refusal takes back the commands that it concerns, and the others stand.
+    A broken rule fails the commands that changed its cells. The others are then run
+    again without them.
     """
     transaction, start = device.transaction, len(device.transaction.undo_log)
     results: list[object] = [None] * len(commands)

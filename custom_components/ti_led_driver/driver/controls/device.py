@@ -1,4 +1,4 @@
-"""What a chip's parts share: its wiring, registers, settings and offers."""
+"""`Device`, which holds what a chip's parts share, and `Part`, their base class."""
 
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple, Unpack
@@ -12,18 +12,17 @@ from .wiring import Wiring
 
 
 class Rule(NamedTuple):
-    """Judges the end state of commands that came together, if they changed a cell."""
+    """A check that runs after a batch of commands has changed one of some cells."""
 
     cells: frozenset[object]
-    #: Raises `RefusedError`, or completes the state.
+    #: Raises `RefusedError`, or sets the cells that depend on the changed ones.
     check: Callable[[], None]
 
 
 class Device:
-    """A chip, as its parts see it."""
+    """The wiring, registers, settings and offers that a chip's parts share."""
 
     def __init__(self, registers: RegisterCache, wiring: Wiring) -> None:
-        """Start with no parts."""
         self.registers = registers
         self.wiring = wiring
         self.transaction = Transaction()
@@ -37,7 +36,7 @@ class Device:
         #: Those of the fixed fields that a fade may change for a while.
         self.borrowed: set[Bits] = set()
         self.has_live_inputs = False
-        #: Whether the chip has just been read, and what differs has yet to be written.
+        #: Whether a readback has just ended, and what differs has yet to be written.
         self.restoring = False
 
     def fix[T](self, field: Field[T], value: T) -> None:
@@ -45,17 +44,17 @@ class Device:
         self.fixed[field] = field.codec.encode(value)
 
     def offer(self, offer: Offer) -> None:
-        """Offer something."""
+        """Add an offer, or replace the one with the same key."""
         self.offers[offer.name.key] = offer
 
     def cell[T](self, value: T, *, staged: bool = False) -> Cell[T]:
-        """Add a value that is not saved."""
+        """Add a value that is rolled back if a job fails, and is not saved."""
         return Cell(self.transaction, value, staged=staged)
 
     def keep[T](
         self, name: Name, field: Field[T] | None = None, **traits: Unpack[Traits[T]]
     ) -> Setting[T]:
-        """Add a setting."""
+        """Add a setting that is saved, but not offered as a control."""
         setting = Setting(self.transaction, name.key, field, **traits)
         self.settings[name.key] = setting
         return setting
@@ -69,7 +68,7 @@ class Device:
         then: Callable[[], None] | None = None,
         **traits: Unpack[Traits[T]],
     ) -> Setting[T]:
-        """Add a setting and offer it. `then` is its rule."""
+        """Add a setting and offer it. `then` runs after a command has changed it."""
         setting = self.keep(name, field, **traits)
         self.offer(
             Control(
@@ -81,20 +80,20 @@ class Device:
         return setting
 
     def rule(self, cells: Iterable[object], judge: Callable[[], None]) -> None:
-        """Add a rule."""
+        """Call `judge` after a batch of commands has changed one of these cells."""
         self.rules.append(Rule(frozenset(cells), judge))
 
-    def hooks(self, moment: Callable[[Part], None]) -> list[Callable[[], None]]:
-        """Return the parts' own methods for a moment that comes often."""
-        found = (getattr(part, moment.__name__) for part in self.parts)
-        return [hook for hook in found if hook.__func__ is not moment]
+    def hooks(self, hook: Callable[[Part], None]) -> list[Callable[[], None]]:
+        """Return the parts' overrides of a hook, so that a hot path skips the rest."""
+        found = (getattr(part, hook.__name__) for part in self.parts)
+        return [method for method in found if method.__func__ is not hook]
 
     def restage(self) -> None:
-        """Have every register worked out anew before the job ends."""
+        """Have every register staged and synced again before the job ends."""
         self.transaction.dirty.set(True)
 
     def shut_down_supplies(self) -> None:
-        """Take every supply as off."""
+        """Set every supply's setting to off."""
         for setting in self.settings.values():
             if setting.supply:
                 setting.set(False)

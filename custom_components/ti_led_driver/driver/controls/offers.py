@@ -8,7 +8,7 @@ from ..registers.domains import Domain
 
 
 class Name(NamedTuple):
-    """Identifies an offer: what it is, which of several, and whose."""
+    """Identifies an offer by its kind, its owner and a number, such as a zone."""
 
     kind: str
     #: The key of the light, mapper or sink that it belongs to.
@@ -23,7 +23,7 @@ class Name(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Offer:
-    """Something with a value. `get` is for the bus's thread; others read snapshots."""
+    """What becomes an entity. Call `get` on the bus's thread; others use snapshots."""
 
     name: Name
     get: Callable[[], object]
@@ -55,6 +55,6 @@ class Control(Offer):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Command(Offer):
-    """Something that is done once."""
+    """An action with no value, such as the self-test."""
 
     run: Callable[[], None]

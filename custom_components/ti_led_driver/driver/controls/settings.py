@@ -11,16 +11,16 @@ from .transaction import Cell, Transaction
 
 
 class Traits[T](TypedDict, total=False):
-    """What sets one setting apart from the usual."""
+    """The optional arguments of a setting."""
 
-    #: What it accepts and starts as, where that is not its field's.
+    #: The accepted values and the default, if they are not those of the field.
     domain: Domain
     default: T
-    #: Where the field has a second use: the bit that says it holds this setting.
+    #: For a field with a second use: the bit that is set while it holds this setting.
     in_field_while: Field[bool] | None
     #: Turns the value into what the field gets.
     scaled: Callable[[T], T]
-    #: Reads the value from the chip, or gives None, where no field says it directly.
+    #: Reads the value from a chip that has no field for it. None means unknown.
     found: Callable[[], T | None]
     #: Whether to take the chip's value, rather than the default, when nothing is saved.
     inherit: Callable[[], bool]
@@ -31,7 +31,10 @@ class Traits[T](TypedDict, total=False):
 
 
 class Setting[T](Cell[T]):
-    """One value, and the field that holds it if there is one."""
+    """A saved value, and the register field that holds it if there is one.
+
+    Without a field, the traits must give `domain` and `default`.
+    """
 
     def __init__(
         self,
@@ -40,7 +43,6 @@ class Setting[T](Cell[T]):
         field: Field[T] | None = None,
         **traits: Unpack[Traits[T]],
     ) -> None:
-        """Start at the default. Without a field, `domain` and `default` are needed."""
         self.key = key
         self.field = field
         self._traits = traits
@@ -65,7 +67,7 @@ class Setting[T](Cell[T]):
         return not self.restored and self.value == self.default
 
     def change(self, value: object) -> None:
-        """Take the nearest value that the chip can hold, or refuse."""
+        """Set the nearest value that the chip can hold, or raise `RefusedError`."""
         value = self.domain.check(value)
         # A percentage reads back as typed, like a brightness.
         if self.field is not None and self.domain is not PERCENT:
@@ -73,17 +75,18 @@ class Setting[T](Cell[T]):
         self.set(cast("T", value))
 
     def saved(self, value: object) -> T:
-        """Return a saved value, brought within today's limits."""
+        """Return a saved value within the present limits. Damage raises an error."""
         try:
             if self.field is not None:
-                # What the chip cannot even hold is damage, not a lowered limit.
+                # A value that the field cannot hold is damage, and not just over a
+                # limit.
                 value = self._within(self.field.codec.domain.check(value))
             return cast("T", self.domain.check(value))
         except RefusedError as error:
             raise DamagedStateError(self.key) from error
 
     def stage(self, registers: RegisterCache) -> None:
-        """Want the value in its field."""
+        """Stage the value in its field."""
         if field := self._field(registers.wanted):
             scaled = self._traits.get("scaled")
             registers.stage(field, scaled(self.value) if scaled else self.value)
@@ -94,7 +97,7 @@ class Setting[T](Cell[T]):
         return found != self._within(found)
 
     def adopt(self, held: Bytes) -> None:
-        """Take the chip's value, if it has one that counts."""
+        """Take the value from the chip, unless `inherit` says no or it has none."""
         traits = self._traits
         if "inherit" in traits and not traits["inherit"]():
             return
@@ -105,7 +108,7 @@ class Setting[T](Cell[T]):
             self.set(cast("T", self._within(found)))
 
     def _field(self, held: Bytes) -> Field[T] | None:
-        """Return the field, unless it is in its other use."""
+        """Return the field, unless `in_field_while` says that it is in other use."""
         bit = self._traits.get("in_field_while")
         return self.field if bit is None or bit.value(held) else None
 

@@ -1,46 +1,50 @@
-"""Values whose changes can be taken back, so that a failed command changes nothing."""
+"""Values that are rolled back if a job fails, so that it changes no state."""
 
 from typing import Any
 
 
 class Transaction:
-    """The changes made by the job that is running."""
+    """The changes to cells that the running job has made.
+
+    A savepoint is the length of `undo_log` at some moment.
+    """
 
     def __init__(self) -> None:
-        """Start empty."""
         #: Each cell that was set, and its value before.
         self.undo_log: list[tuple[Cell[Any], object]] = []
-        #: Counts every change ever made.
+        #: Counts all changes, so that a job that made none need not publish.
         self.revision = 0
-        #: Whether the registers have to be worked out anew.
+        #: Whether every register has to be staged and synced again.
         self.dirty = Cell(self, value=False)
 
     def changed(self, savepoint: int = 0) -> set[object]:
-        """Return the cells that have changed after so many entries."""
+        """Return the cells that have changed since a savepoint."""
         return {cell for cell, _ in self.undo_log[savepoint:]}
 
     def rollback(self, savepoint: int = 0) -> None:
-        """Take changes back."""
+        """Undo the changes made since a savepoint, or all of them."""
         while len(self.undo_log) > savepoint:
             cell, before = self.undo_log.pop()
             cell.value = before
             self.revision += 1
 
     def commit(self) -> None:
-        """Let the changes stand."""
+        """Make the changes permanent."""
         self.undo_log.clear()
 
 
 class Cell[T]:
-    """An immutable value that can be replaced."""
+    """Holds an immutable value, and logs each replacement in the transaction.
 
-    #: For reading only.
+    Setting a `staged` cell marks the transaction dirty, because registers depend on it.
+    """
+
+    #: Change it only through `set` or `force`.
     value: T
 
     def __init__(
         self, transaction: Transaction, value: T, *, staged: bool = False
     ) -> None:
-        """Take the first value. The registers depend on a cell that is `staged`."""
         self._transaction = transaction
         self._staged = staged
         self.value = value
@@ -50,7 +54,7 @@ class Cell[T]:
         return self.value
 
     def set(self, value: T) -> None:
-        """Change the value, until the job fails."""
+        """Change the value. If the job fails, the change is rolled back."""
         if value != self.value:
             transaction = self._transaction
             transaction.undo_log.append((self, self.value))
@@ -60,6 +64,6 @@ class Cell[T]:
                 transaction.dirty.set(True)
 
     def force(self, value: T) -> None:
-        """Change the value, whatever becomes of the job."""
+        """Change the value without logging it, so that a failed job keeps it."""
         self.value = value
         self._transaction.revision += 1

@@ -22,7 +22,11 @@ class _Fade(NamedTuple):
 
 
 class Channel:
-    """A level and an enable. Code 0 is off; codes from 1 to `top()` are lit."""
+    """A level field and an enable bit. Code 0 is off; codes 1 to `top()` are lit.
+
+    Pass `lit` if the enable alone does not tell whether the bank is lit, and `found` if
+    the level field alone does not tell its code.
+    """
 
     def __init__(
         self,
@@ -36,11 +40,6 @@ class Channel:
         lit: Callable[[Bytes], bool] | None = None,
         found: Callable[[Bytes], int] | None = None,
     ) -> None:
-        """Take the fields.
-
-        `lit` is for a bank whose enable alone does not say so. `found` reads the code
-        from a chip set up by others.
-        """
         self._registers = device.registers
         self._trip = device.registers.trip
         self.level = level
@@ -54,7 +53,7 @@ class Channel:
         self._fade: Cell[_Fade | None] = device.cell(None)
         #: Whether the chip is to set the level, from the ambient light.
         self.automatic = False
-        #: Whether the chip still does so, and is about to be relieved.
+        #: Whether the chip still sets the level, but is about to stop.
         self.leaving_automatic = False
         if engine is not None:
             engine.channels.append(self)
@@ -66,14 +65,14 @@ class Channel:
 
     @property
     def due(self) -> float | None:
-        """When `advance` has work."""
+        """When `advance` should next be called."""
         if (fade := self._fade.value) is None:
             return None
         return fade.steps[0].at if fade.steps else fade.ends
 
     @property
     def present(self) -> int:
-        """The code that the output has got to."""
+        """The code that the output is estimated to have reached."""
         return self._motion.value.at(self._trip.now())
 
     @property
@@ -92,28 +91,29 @@ class Channel:
         return self._motion.value.ends - self._trip.now()
 
     def ramping(self, longer_than: float) -> bool:
-        """Return whether a ramp that we started still has some way to go."""
+        """Return whether a ramp that we started has more than these seconds left."""
         return not self.automatic and self.remaining() > longer_than
 
     def stage(self, code: int) -> None:
-        """Want a code as a steady state."""
+        """Stage the level and the enable for a steady code."""
         self.stage_enable(on=code > 0)
         if code:
             self._registers.stage(self.level, code)
 
     def stage_enable(self, *, on: bool) -> None:
-        """Want the enable, and leave the level unless it is over the limit."""
+        """Stage the enable. Leave the level as it is, unless it is over the limit."""
         self._registers.stage(self.enable, on)
         if self.level.value(self._registers.wanted) > self.top():
             self._registers.stage(self.level, self.top())
 
     def needs_instant_rate(self) -> bool:
-        """Return whether what is staged would crawl at a slow rate."""
+        """Return whether the staged change needs the ramp engine at its fastest."""
         registers = self._registers
         if self.fading or self.automatic:
             return False
         if self.leaving_automatic:
-            # The zone's level may be over a new limit, so it must not leave at a crawl.
+            # The zone's level may be over a new limit, so the output must leave it at
+            # once.
             return True
         if self._engine is not None and self._engine.start is Start.SEPARATE:
             staying = self.lit and self.enable.value(registers.wanted)
@@ -122,10 +122,11 @@ class Channel:
         return changed or self.ramping(BRIEF)
 
     def adopt(self, wanted: int) -> None:
-        """Take up the chip at the start, when nothing tells whether a ramp is running.
+        """Estimate the output at the start, when a ramp may or may not be running.
 
-        If the chip aims higher than is wanted, a ramp may be on its way there. Where a
-        new rate would speed that up, it must be stopped first, or the light flares.
+        If the chip's level is higher than wanted, assume that a ramp is on its way
+        there. A new rate could speed that up and make the light flare, so it must be
+        stopped first.
         """
         start = code = self.found()
         if self._engine is not None and self._engine.ramp.per_code:
@@ -135,36 +136,36 @@ class Channel:
             self.expect(code)
 
     def note_held_level(self) -> None:
-        """Note a level that the chip holds unforeseen, as after a failed trip."""
+        """Update the estimate from the level that a readback has found."""
         if not self.automatic:
             self.follow(self.found())
 
     def applied(self) -> None:
-        """Note that what was staged has been written."""
+        """Update the estimate, now that the staged values are written."""
         if self.fading or self.automatic:
             return
         if (code := self.found()) != self._motion.value.end:
             self._switched(code)
 
     def expect(self, code: int, *, ramped: bool = True) -> None:
-        """Note that the chip is on its way to a code."""
+        """Record that the output is moving to a code."""
         present, engine = self.present, self._engine if ramped else None
         rising = code > present
         seconds = engine.duration(abs(code - present), rising=rising) if engine else 0
         self._moves(present, code, seconds)
 
     def follow(self, code: int) -> None:
-        """Note the code that the chip has chosen by itself."""
+        """Record a code that the chip has moved to by itself."""
         if code != (end := self._motion.value.end):
             self.expect(code, ramped=bool(code and end))
 
     def retime(self) -> None:
-        """Note a new rate under a running ramp."""
+        """Update the estimate of a running ramp after a change of rate."""
         if self.remaining() > 0:
             self.expect(self._motion.value.end)
 
     def stop_ramp(self) -> None:
-        """Make the present output the chip's target."""
+        """Stop the chip's ramp, by writing the code that it has reached."""
         code = 0
         if self.lit:
             code = min(max(self.present, 1), self.top())
@@ -172,11 +173,11 @@ class Channel:
         self._motion.set(Motion(code, code))
 
     def halt(self) -> None:
-        """Forget the fade. The level and the enable then follow what is staged."""
+        """Drop the fade. The level and the enable then follow what is staged."""
         self._fade.set(None)
 
     def go(self, target: int, seconds: float, *, in_current: bool = False) -> None:
-        """Move to a code from wherever the output is, evenly in codes or in current."""
+        """Fade from the present output to a code, evenly in codes or in current."""
         fade, asked = self._fade.value, self._trip.now() + seconds
         same = (
             fade
@@ -195,7 +196,7 @@ class Channel:
             self._jump(target)
 
     def advance(self) -> None:
-        """Take the last of the steps that are due: on a slow link, others are past."""
+        """Write the latest step that is due, and skip any that a slow link missed."""
         if (fade := self._fade.value) is None:
             return
         now, steps = self._trip.now(), fade.steps
@@ -247,7 +248,7 @@ class Channel:
         return steps
 
     def _take(self, step: FadeStep) -> bool:
-        """Write a step, unless another bank's fade has the ramp engine."""
+        """Write a step. Return False if it needs a rate that another fade is using."""
         engine = self._engine
         if engine is None or step.rate is None:
             self._jump(step.code, within=step.seconds)
@@ -315,7 +316,7 @@ class Channel:
             engine.wait()
 
     def _switched(self, code: int) -> None:
-        """Note a change at the instant rate, or by a start-up or shutdown ramp."""
+        """Record a change at the instant rate, or by a start-up or shutdown ramp."""
         present, seconds = self.present, 0.0
         if (engine := self._engine) is not None:
             seconds = engine.ramp.duration(engine.instant, abs(code - present))
@@ -325,7 +326,8 @@ class Channel:
         now = self._trip.now()
         self._motion.set(motion := Motion(start, end, now, now + seconds))
         if 0 < seconds <= BRIEF:
-            # The next trip must not slow it down, however long this one takes.
+            # Count from the end of this trip, so that the next one cannot slow the ramp
+            # down.
             self._trip.when_sent(partial(self._postpone, motion))
 
     def _postpone(self, motion: Motion, late: float) -> None:

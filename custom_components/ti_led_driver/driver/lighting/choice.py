@@ -22,7 +22,7 @@ WHITE: Color = (255, 255, 255)
 
 
 class Fade(NamedTuple):
-    """Where a value fades from, and when. It fades to what the light's state holds."""
+    """A fade's origin and times. Its target is in the `LightState` that holds it."""
 
     #: A brightness, with 0 for off, or a percentage of dimming.
     origin: float
@@ -71,14 +71,14 @@ class LightState(NamedTuple):
     #: What the custom effect shows.
     pattern: Pattern | None = None
     auto: bool = False
-    #: Codes that an adopted chip held and no brightness maps to. A change ends them.
+    #: Codes found on an adopted chip that no brightness maps to. A change drops them.
     exact: tuple[int, ...] | None = None
     #: The percentage of the brightness, manual or automatic, that is shown.
     dim: float = 100
     #: A running fade to `on`, `brightness` and `color`, and one to `dim`.
     fade: Fade | None = None
     dim_fade: Fade | None = None
-    #: The percentage of its current that wake and sleep leaves the light. 0 is asleep.
+    #: The percentage of its current that wake and sleep allows. 0 is asleep.
     share: float = FULL_SHARE
 
     @property
@@ -94,11 +94,11 @@ class LightState(NamedTuple):
         return max(fade.end for fade in (self.fade, self.dim_fade) if fade)
 
     def switched_off(self) -> LightState:
-        """Return it as off, at once. That ends a pattern too."""
+        """Return the state switched off, with no fade and no pattern."""
         return self._replace(on=False, effect=NO_EFFECT, fade=None, dim_fade=None)
 
     def without_fades_ending_by(self, time: float) -> LightState:
-        """Return it with those fades at their targets."""
+        """Return the state without the fades that have ended by a time."""
         fade, dim_fade = (
             None if each is None or each.progress(time) == 1 else each
             for each in (self.fade, self.dim_fade)

@@ -20,7 +20,7 @@ FULL_SCALE = Linear(5, 0.8, range(32), "mA")
 def add_curve(
     device: Device, light: str, field: Field[str], *, lit: Callable[[], bool]
 ) -> Setting[str]:
-    """Offer a light's curve: at first exponential, unless the light is lit."""
+    """Offer a light's curve. It starts exponential, unless the light is found lit."""
     return device.control(
         Name("curve", light),
         field,
@@ -86,7 +86,7 @@ def share_of_256(code: int, curve: str) -> float:
 
 
 def share_of_128(code: int) -> float:
-    """Return the share of full scale in the LM3528's Table 4."""
+    """Return the share of full scale on the LM3528 (Table 4)."""
     return float(0.85 ** (40 - (code + 1) / 3.2)) if code else 0
 
 
@@ -96,12 +96,11 @@ def most_of_128(code: int) -> float:
 
 
 class Percent:
-    """A level as a percentage of a light's brightness range."""
+    """A level as a percentage of a light's brightness range, up to the code `top`."""
 
     domain = PERCENT
 
     def __init__(self, top: int) -> None:
-        """Take the light's highest code."""
         self._top = top
 
     def encode(self, value: object) -> int:

@@ -16,12 +16,12 @@ from .output import Move, Output, seconds_of
 # Home Assistant passes no longer transition than this.
 _DEFAULT_TRANSITION = Span(0, 6553, 0.1, "s")
 _CODE = Span(0, 0xFFFF)
-#: A stop finishes a fade that has fewer seconds left than this.
+#: `finish` completes a fade that has fewer seconds left than this.
 NEARLY_OVER = 10
-# A fade that is not a straight line is run in legs that are, to within this many codes.
+# A curved fade is run in segments that are straight to within this many codes.
 _STRAIGHT = 2
 _SHORTEST_SEGMENT = 2
-# A fade longer than this does not take all its time to make up for a wrong level.
+# In a fade of more seconds than this, a wrong level is corrected in a short segment.
 _LONG_FADE = 20
 
 type Codes = tuple[int, ...]
@@ -33,10 +33,10 @@ def dimmed(brightness: int, percent: float) -> int:
 
 
 class Dimmer(Output):
-    """A light on one channel, or on one channel per colour.
+    """A light with a brightness, on one channel or on one channel per colour.
 
-    `codes_at` says where the output belongs at any time. The channels only carry that
-    out, so what they are doing can be dropped at any moment, and is then planned anew.
+    `codes_at` gives the output for any state and time. The channels only follow it, so
+    their fades can be dropped at any moment and planned again.
     """
 
     dimmable = True
@@ -44,8 +44,9 @@ class Dimmer(Output):
     def __init__(self, device: Device, key: str, channels: Sequence[Channel]) -> None:
         super().__init__(device, key)
         self.channels = channels
+        # Whether a command has set the level since the last poll.
         self._just_set = device.cell(value=False)
-        # The time up to which the channels have been told what to do.
+        # When the segment that the channels are running ends.
         self._segment_end = device.cell(-inf)
         self._transition = device.control(
             Name("transition", key), domain=_DEFAULT_TRANSITION, default=float(0)
@@ -62,7 +63,7 @@ class Dimmer(Output):
 
     @property
     def fading(self) -> bool:
-        """Whether the output is on its way somewhere."""
+        """Whether a fade is running."""
         return self._in_a_segment or self._state.value.fades_end is not None
 
     @property
@@ -103,7 +104,7 @@ class Dimmer(Output):
         return round(sum(channel.milliamps(code) for channel, code in codes if code), 3)
 
     def _at_level(self, state: LightState) -> LightState:
-        """Return the state with the brightness that it stands for now."""
+        """Return the state with the brightness to show, which may be a zone's."""
         return state
 
     def _along_fade(self, state: LightState, dim: float, time: float) -> Codes:
@@ -148,7 +149,7 @@ class Dimmer(Output):
     # Commands
 
     def dim(self, percent: float, transition: float | None = None) -> None:
-        """Show a share of the brightness, manual or automatic, without changing it."""
+        """Show a percentage of the brightness, which itself stays as it is."""
         percent, seconds = DIM.check(percent), self._or_default(seconds_of(transition))
         state, now = self.state, self._trip.now()
         if percent == state.dim:
@@ -164,7 +165,7 @@ class Dimmer(Output):
         self.state = state._replace(dim=percent, dim_fade=fade)
 
     def remap(self) -> None:
-        """Keep the brightness after a change to what the codes mean."""
+        """Keep the brightness when the curve changes, which gives it other codes."""
         self._drop_segment()
         self.state = self.state._replace(exact=None)
 
@@ -180,7 +181,8 @@ class Dimmer(Output):
             return
         if move.new_target:
             move = self._start_fade(move)
-        # Nothing that a chip holds after a restart or a reset is a place to start from.
+        # After a restart or a reset, jump: the chip's level is no valid start for a
+        # fade.
         self._move.set(move._replace(within=0) if self._device.restoring else move)
 
     def _start_fade(self, move: Move) -> Move:
@@ -203,7 +205,7 @@ class Dimmer(Output):
     @override
     def stage(self) -> None:
         if (move := self._move.value) and self._is_a_jump(move):
-            # It goes with the other changes, in their safe order.
+            # A jump is staged, so that it is written in the safe order with the rest.
             self._just_set.set(True)
             self._move.set(move := None)
             self._drop_segment()
@@ -249,7 +251,8 @@ class Dimmer(Output):
         )
         if end is not None and not waiting:
             self.state = self.state.without_fades_ending_by(now)
-            # Also if the time ran out between two legs: the last step is still owed.
+            # If the fade ended between two segments, its last step is still to be
+            # written.
             if self._segment_end.value < end - 1e-6:
                 self._start_segment(max(end - now, 0))
         if was_fading and not self.fading:
@@ -277,7 +280,7 @@ class Dimmer(Output):
         return any(channel.lit for channel in self.channels)
 
     def _codes_due(self) -> Codes:
-        """Return the present codes. A channel may end its leg a little early."""
+        """Return the codes for now, or for the segment's end if it has ended early."""
         return self.codes_at(self.shown, max(self._trip.now(), self._segment_end.value))
 
     def _drop_segment(self) -> None:
@@ -286,7 +289,7 @@ class Dimmer(Output):
             channel.halt()
 
     def _start_segment(self, seconds: float) -> None:
-        """Send the channels to where the output belongs so many seconds from now."""
+        """Fade the channels towards the codes that are due in so many seconds."""
         state, now = self.state, self._trip.now()
         if state.fades_end is not None:
             if seconds > _LONG_FADE and self._is_off_course(now):
@@ -303,7 +306,7 @@ class Dimmer(Output):
             channel.go(code, seconds, in_current=_blends(state))
 
     def _is_off_course(self, now: float) -> bool:
-        """Return whether the output is off its line, as in a change of zone."""
+        """Return whether the output is away from `codes_at`, as after a zone change."""
         codes = zip(self.channels, self.codes_at(self.state, now), strict=True)
         return any(abs(c.present - n) > _STRAIGHT + c.top() / 255 for c, n in codes)
 
@@ -341,14 +344,14 @@ class Dimmer(Output):
         return self._or_default(move.transition)
 
     def _by_channels(self, move: Move) -> bool:
-        """Return whether a move takes no more than levels and enables."""
+        """Return whether the channels can make a move, by levels and enables alone."""
         return True
 
     def _is_a_jump(self, move: Move) -> bool:
         return not (move.within and self.shining)
 
     def _move_finished(self) -> None:
-        """Put back what had to give way to a move."""
+        """Restore what had to be changed for the length of a move."""
 
     # Starts and resets
 
@@ -367,7 +370,7 @@ class Dimmer(Output):
     @override
     def after_readback(self, readback: Readback) -> None:
         if readback.corrupted:
-            # Or the next fade would start from a level that others have written.
+            # Otherwise the next fade would start from a level that others have written.
             self._drop_segment()
         for channel, code in zip(self.channels, self._codes_due(), strict=True):
             if readback.at_start:

@@ -1,4 +1,4 @@
-"""Where an output is. No chip reports that, so it is reckoned."""
+"""An estimate of where a ramp has got to, which no chip reports."""
 
 from math import ceil
 from typing import NamedTuple
@@ -15,7 +15,7 @@ class Motion(NamedTuple):
     ends: float = 0
 
     def at(self, now: float) -> int:
-        """Return the code, rounded ahead so that going on from it never steps back."""
+        """Return the code, rounded towards the end so that no new fade steps back."""
         if now >= self.ends:
             return self.end
         share = max(now - self.began, 0) / (self.ends - self.began or 1)

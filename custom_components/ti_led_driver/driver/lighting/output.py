@@ -57,15 +57,17 @@ class Output(Part, ABC):
         super().__init__(device)
         self.key = key
         self.name = Name(key)
-        #: Set by wake and sleep: what to call when a command turns the light on, and
-        #: the share that the light has while awake.
+        #: Set by wake and sleep: a callback for when a command turns the light on, and
+        #: the light's share while awake.
         self.on_turn_on: Callable[[], None] = lambda: None
         self.awake_share: float = FULL_SHARE
         self._state = device.cell(LightState())
         self._move: Cell[Move | None] = device.cell(None)
+        # When `_override` changes, and to what.
         self._blinks: Cell[tuple[tuple[float, LightState | None], ...]] = device.cell(
             ()
         )
+        # What shows instead of the choice, during a blink or an overlay.
         self._override: Cell[LightState | None] = device.cell(None, staged=True)
         # While the chip holds an overlay: whether the light was shining before it.
         self._shone_before_overlay: Cell[bool | None] = device.cell(None)
@@ -81,7 +83,7 @@ class Output(Part, ABC):
 
     @property
     def shown(self) -> LightState:
-        """What the chip should show: the choice, half a blink, or an overlay."""
+        """What the chip should show: the choice, or else a blink or an overlay."""
         return self._override.value or self._state.value
 
     @property
@@ -121,7 +123,8 @@ class Output(Part, ABC):
         if bare and self.state.on and (self._overlaid or not self._blinks.value):
             self.end_overlay()
             return  # a motion automation must not cut a sunrise short
-        # A scene gives the zone's level along with the effect. It is no manual choice.
+        # A scene sends the zone's level along with the effect. That is not a manual
+        # choice.
         if brightness is not None and effect != AUTO_EFFECT:
             level = round(BRIGHTNESS.check(brightness))
             state = state._replace(brightness=level, auto=False, exact=None)
@@ -154,7 +157,7 @@ class Output(Part, ABC):
             self.change(self.state._replace(on=True))
 
     def change(self, state: LightState, seconds: float | None = 0) -> None:
-        """Take a new target. It wins over whatever is under way or waiting."""
+        """Set a new target, which replaces any fade, blink or unwritten command."""
         move = self._pending_move()
         self._move.set(move._replace(new_target=True, transition=seconds))
         self._blinks.set(())
@@ -162,9 +165,9 @@ class Output(Part, ABC):
         self.state = state._replace(fade=None)
 
     def catch_up(self, seconds: float) -> None:
-        """Call before a change that leaves the choice's target and fade standing.
+        """Give the output so many seconds to follow a change of zone, dim or share.
 
-        The output then has that long to get to where it should be.
+        Call this before the change. The choice's target and its fade are kept.
         """
         if self.state.on or self.shining:
             move = self._pending_move()
@@ -178,7 +181,7 @@ class Output(Part, ABC):
             self.state = self.state._replace(share=share)
 
     def overlay(self, shown: LightState, seconds: float) -> None:
-        """Show something else for a while, or until a command. The choice stands."""
+        """Show another state for a time, or until a command. The choice is kept."""
         self._shone_before_overlay.set(self.shining)
         self.halt()
         self._override.set(shown)
@@ -191,18 +194,18 @@ class Output(Part, ABC):
 
     @property
     def told_to_go_off(self) -> bool:
-        """Whether a command in this very job has switched it off."""
+        """Whether a command in the running job has switched it off."""
         move = self._move.value
         return move is not None and move.new_target and not self.state.on
 
     def shut_down(self) -> None:
-        """Take it as off, because the chip or the power-on choice says so."""
+        """Set the choice to off with no fade, as after a fault or a power cut."""
         self.halt()
         self.state = self.state.switched_off()
         self._device.restage()
 
     def commanded_since_reset(self) -> bool:
-        """Return whether a reset, noticed just now, came before the last command."""
+        """Return whether the last command came after the reset that was just found."""
         return False
 
     @override
@@ -241,7 +244,7 @@ class Output(Part, ABC):
 
     @abstractmethod
     def found(self) -> LightState:
-        """Return what the chip shows. It is the first choice of an adopted light."""
+        """Return the state that the chip shows, for a light with no saved choice."""
 
     def export(self, epoch: float = 0) -> dict[str, object]:
         """Return the choice as plain data. `epoch` is as for `Fade.export`."""
@@ -294,7 +297,7 @@ class Output(Part, ABC):
 
     def _pending_move(self) -> Move:
         if self._overlaid:
-            # An overlay is no place for a fade to start from.
+            # A fade must not start from an overlay's level.
             self.halt()
             return Move(self._showing(), within=0)
         return self._move.value or Move(self._showing())
@@ -315,14 +318,14 @@ class Output(Part, ABC):
         return state._replace(effect=CUSTOM_EFFECT, pattern=running)
 
     def _checked(self, pattern: Sequence[object]) -> Pattern:
-        """Return a pattern as the chip will run it. A plain light cannot have one."""
+        """Return a pattern as the chip will run it. A plain light accepts none."""
         raise DamagedStateError(self.key)
 
     def _blink(
         self, length: str, lit: LightState, then: LightState | None = None
     ) -> None:
         count = _BLINKS[OneOf(tuple(_BLINKS) if self.can_blink else ()).check(length)]
-        # Half a blink is too short to show anything of a pattern.
+        # A blink is too short to show a pattern.
         lit = lit._replace(effect=NO_EFFECT, share=lit.share or self.awake_share)
         dark = lit.switched_off()
         halves = [dark, lit] if self.state.lit else [lit._replace(fade=None), dark]

@@ -16,7 +16,7 @@ _NEARLY_THERE = 0.02
 
 
 def both_ways(rates: Sequence[float]) -> Nearest:
-    """Return the codec of two three-bit rates, up and down, set alike."""
+    """Return the codec for a field with two three-bit rates, up and down, set equal."""
     return Nearest({code * 0o11: rate for code, rate in enumerate(rates)}, "s")
 
 
@@ -32,7 +32,7 @@ class Start(Enum):
 
 
 class RampedChannel(Protocol):
-    """A bank, as its ramp engine sees it."""
+    """What the ramp engine needs of a `Channel`."""
 
     enable: Field[bool]
 
@@ -44,20 +44,23 @@ class RampedChannel(Protocol):
         """Return how long the chip's own ramp still runs."""
 
     def ramping(self, longer_than: float) -> bool:
-        """Return whether a ramp that we started still has some way to go."""
+        """Return whether a ramp that we started has more than these seconds left."""
 
     def retime(self) -> None:
-        """Note a new rate under a running ramp."""
+        """Update the estimate of a running ramp after a change of rate."""
 
     def stop_ramp(self) -> None:
-        """Make the present output the chip's target."""
+        """Stop the chip's ramp, by writing the code that it has reached."""
 
     def continue_in_software(self) -> None:
         """Plan the rest of the fade, if there is one, without the ramp engine."""
 
 
 class RampEngine:
-    """Owns the rate field, and keeps one bank's rate from spoiling another's fade."""
+    """Owns the rate field, and keeps one bank's rate from spoiling another's fade.
+
+    If the field holds two rates, the upward one begins at `up_bit`.
+    """
 
     def __init__(
         self,
@@ -67,10 +70,6 @@ class RampEngine:
         start: Start,
         up_bit: int | None = None,
     ) -> None:
-        """Take the rate field and what its values mean.
-
-        Where the field holds two rates, the upward one begins at `up_bit`.
-        """
         self._up_bit = up_bit
         self._registers = registers
         self._trip = registers.trip
@@ -112,7 +111,7 @@ class RampEngine:
         self._set_code(self.field.codec.encode(rate), *along)
 
     def freeze(self, asked_by: RampedChannel | None = None) -> None:
-        """Stop every ramp where it is and go instant. Fades carry on in software."""
+        """Stop every ramp and set the instant rate. Fades continue in software."""
         moving = [channel for channel in self.channels if channel.ramping(BRIEF)]
         for channel in moving:
             channel.stop_ramp()
@@ -125,7 +124,7 @@ class RampEngine:
                 channel.continue_in_software()
 
     def wait(self) -> None:
-        """Let instant changes finish, which a slower rate would stretch."""
+        """Wait for instant changes to end, so that no slower rate stretches them."""
         left = [
             t for channel in self.channels if 0 < (t := channel.remaining()) <= BRIEF
         ]
@@ -138,7 +137,7 @@ class RampEngine:
             self._set_code(code)
 
     def stage_rest(self) -> None:
-        """Want the resting rate, so that it precedes a handover to the chip."""
+        """Stage the resting rate, which must be set before the chip sets a level."""
         if (code := self._rest_code()) is not None and code != self._code:
             self.wait()
             self.field.put(self._registers.wanted, code)

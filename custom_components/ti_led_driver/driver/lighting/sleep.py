@@ -1,4 +1,4 @@
-"""Dims lights, darkens them and wakes them, as somebody else has decided."""
+"""The driver's side of wake and sleep: applies the latest request to the lights."""
 
 from collections.abc import Mapping
 from typing import NamedTuple, override
@@ -20,7 +20,7 @@ class SleepRequest(NamedTuple):
     awake: bool = True
     #: The percentage of their current that they show, with 0 for asleep.
     share: float = FULL_SHARE
-    #: The same, if a command wakes them.
+    #: The percentage that they show if a command wakes them.
     awake_share: float = FULL_SHARE
     #: Each time that this count goes up, lights that were turned off come on too.
     wakes: int = 0
@@ -29,7 +29,7 @@ class SleepRequest(NamedTuple):
 
 
 class SleepReport(NamedTuple):
-    """How the lights that take part are, after a job."""
+    """The state of the lights that take part, after a job."""
 
     #: The request that is in force.
     request: SleepRequest = SleepRequest()
@@ -42,7 +42,7 @@ class SleepReport(NamedTuple):
 
 
 class Sleep(Part):
-    """Brings every job into line with the latest request."""
+    """Applies `request` at the start of each job."""
 
     def __init__(self, device: Device, outputs: Mapping[str, Output]) -> None:
         super().__init__(device)
@@ -82,7 +82,7 @@ class Sleep(Part):
             self.prepare()
 
     def report(self) -> SleepReport:
-        """Return how things stand."""
+        """Return the state of the lights that take part."""
         request = self.applied_request.value
         lights = [self._outputs[key] for key in request.lights]
         on = any(light.state.on for light in lights)

@@ -1,4 +1,4 @@
-"""What a chip should hold, and the safe steps there from what it holds."""
+"""The register cache: what a chip holds, what it should, and the writes between."""
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -13,29 +13,30 @@ from .fields import Bits, Bytes, Field, Register, RegisterMap
 from .image import Image
 from .trip import Trip
 
-# Polls take the same steps again and again, and a frozen step is slow to make.
+# Polls use the same few steps, and creating a frozen dataclass is slow.
 _expect, _read = lru_cache(1024)(Expect), lru_cache(Read)
 
 
 class CacheMismatchError(Exception):
-    """The chip does not hold what the cache says. Never leaves `Chip.run`."""
+    """The chip does not hold what the cache says. `Chip` catches it and reads back."""
 
 
 class Readback(NamedTuple):
-    """What reading everything again has shown."""
+    """The result of reading all registers again."""
 
     was_reset: bool
-    #: Registers that changed with neither a reset nor a failed write to explain it.
+    #: How many registers changed with no reset or failed write to explain it.
     corrupted: int
+    #: What the cache held until now.
     before: Bytes
     #: Registers whose last write failed, and may or may not have taken effect.
     uncertain: frozenset[Register]
-    #: Whether it is the first reading. `was_reset` then stands for any disturbance.
+    #: Whether it is the first readback. `was_reset` then covers any disturbance.
     at_start: bool = False
 
     @property
     def as_expected(self) -> bool:
-        """Whether the chip has had our writes, and no others."""
+        """Whether the chip holds all of our writes, and nobody else's."""
         return not (self.was_reset or self.corrupted or self.uncertain)
 
 
@@ -56,7 +57,6 @@ class RegisterCache:
     """
 
     def __init__(self, link: Link, register_map: RegisterMap) -> None:
-        """Assume power-on values until `read_back`."""
         self.trip = Trip(link)
         self._registers = [r for r in register_map.registers if r.writable]
         self._by_address = {r.address: r for r in self._registers}
@@ -68,10 +68,11 @@ class RegisterCache:
         self._sent: Image | None = None  # as it was before the planned steps
         self._unknown: dict[Register, int] = {}
         self.wanted = dict(self.held)
+        #: Registers whose last write may or may not have reached the chip.
         self.uncertain: set[Register] = set()
-        #: What the board's own firmware was last seen to leave, if that is known.
+        #: The registers as the board's own firmware last left them, if that is known.
         self.firmware: Bytes = {}
-        #: Plans further reads that must come before each reading of every register.
+        #: Plans the reads that must come before each readback.
         self.before_readback: Callable[[], None] = lambda: None
 
     @property
@@ -92,7 +93,7 @@ class RegisterCache:
             _raise_unless_done(self._send(), steps)
 
     def discard(self) -> None:
-        """Forget the planned steps."""
+        """Discard the planned steps, and roll `held` back to before them."""
         self.trip.clear()
         self._set_image(self._sent or self._image)
         self._sent = None
@@ -105,7 +106,11 @@ class RegisterCache:
         return found[0]
 
     def read_back(self) -> Readback:
-        """Read every writable register, and plan the check that must follow."""
+        """Read every writable register into the cache, and compare with what it had.
+
+        A check is planned after it, because a reset may come in the middle of the
+        reads.
+        """
         fresh: dict[Register, int] = {}
         self.before_readback()
         for register in self._registers:
@@ -132,9 +137,9 @@ class RegisterCache:
         return Readback(was_reset, 0 if was_reset else corrupted, old.held, uncertain)
 
     def fire(self, *fields: Field[bool], sent: Callable[[], None]) -> None:
-        """Set the self-clearing bits of one register, with no second try.
+        """Set the self-clearing bits of one register now, and never retry the write.
 
-        `sent` is called if the write may have been made, whatever else happens.
+        `sent` is called if the write may have reached the chip, even if this raises.
         """
         register = fields[0].register
         value = {register: self.held[register]}
@@ -174,28 +179,30 @@ class RegisterCache:
     # Reads
 
     def check(self) -> None:
-        """Make sure, with one read, that no reset has lost anything."""
+        """Plan one read that stops the trip if the chip has been reset."""
         self.verify(self._planned().next_marker())
 
     def prefer_markers(self, fields: Iterable[Bits]) -> None:
-        """Name the fields that other firmware is least likely to leave as we have."""
+        """Name the fields that a boot loader is most likely to set to other values."""
         self._preferred = cycle([_masks(fields), {}])
 
     def check_for_poll(self) -> None:
-        """Check for a reset, by turns on a watched field, and verify one more."""
-        # With no write to confirm, a failed trip would have nothing to take back.
+        """Plan a poll's two checks: a reset marker, and the next register in turn."""
+        # With no unchecked write, a failed trip has nothing to roll back: skip the
+        # copy.
         image = self._planned() if self._image.unchecked else self._image
         marker = image.marker_unlike(self.firmware, preferred := next(self._preferred))
         self.verify(image.next_marker(marker))
         other = None
         if preferred and marker is None:
-            # All is as the firmware leaves it, but perhaps for what is switched off.
+            # The firmware leaves the same settings, so only an output that we have
+            # switched off can show that it has run.
             off = (r for r, v in self.firmware.items() if v & ~self.held[r] & r.enables)
             other = next(off, None)
         self.verify(other or next(self._round_robin))
 
     def verify(self, register: Register) -> None:
-        """Stop the trip if a setting or an enable in a register has changed."""
+        """Plan a read that stops the trip if a register differs from the cache."""
         mask = register.stable | register.enables
         self.trip.add(_expect(register.address, mask, self.held[register] & mask))
 
@@ -212,22 +219,22 @@ class RegisterCache:
     # Writes
 
     def stage[T](self, field: Field[T], value: T) -> None:
-        """Want a value, without writing it yet."""
+        """Set a field's wanted value, without planning a write."""
         field.insert(self.wanted, value)
 
     def write[T](self, field: Field[T], value: T) -> None:
-        """Want a value, and write it next."""
+        """Stage a value, and plan its write as the next step."""
         field.insert(self.wanted, value)
         self.sync(field)
 
     def sync(self, *fields: Bits) -> None:
-        """Write what is wanted in these fields, with one write per register."""
+        """Plan the writes for those of these fields that differ, one per register."""
         for register, mask in _masks(fields).items():
             self._sync_bits(register, mask)
 
     @contextmanager
     def temporarily(self) -> Iterator[None]:
-        """Allow other values for a while; then, also on failure, want the old ones."""
+        """Restore all wanted values when the block ends, also after an error."""
         wanted = dict(self.wanted)
         try:
             yield
@@ -246,7 +253,7 @@ class RegisterCache:
         return [f for f in self._limits if f.code(self.wanted) < f.code(self.held)]
 
     def invalidate_latches(self) -> None:
-        """Write each latching register next time: no read shows what it has latched."""
+        """Rewrite the latching registers at their next sync: latches cannot be read."""
         latches = (r.latched_by for r in self._registers if r.latched_by)
         self._image.unlatched.update(latches)
 
@@ -280,7 +287,7 @@ class RegisterCache:
         self.held: Bytes = image.held
 
     def _planned(self) -> Image:
-        """Return the image, to be changed by a step that has yet to run."""
+        """Return the image for a planned step to change. Keep a copy for `discard`."""
         if self._sent is None:
             self._sent = self._image.copy()
         return self._image
@@ -300,7 +307,7 @@ class RegisterCache:
         self._write(register, value)
 
     def _write(self, register: Register, value: int, *, once: bool = False) -> int:
-        """Plan a write that switches nothing on unknowingly. Return its index."""
+        """Plan a write, with reset checks around an enable. Return its step's index."""
         old, enables = self.held[register], register.enables
         if old & enables & register.volatile:
             # The chip may have shut an output down. This read shows a reset as well.

@@ -32,7 +32,6 @@ class Bit:
     domain = YES_NO
 
     def __init__(self, true: int = 1, false: int = 0) -> None:
-        """Take the codes."""
         self._true, self._false = true, false
 
     def encode(self, value: object) -> int:
@@ -45,10 +44,9 @@ class Bit:
 
 
 class Count:
-    """An integer: the code plus `first`."""
+    """An integer from `first`, at code 0, to `last`."""
 
     def __init__(self, first: int, last: int) -> None:
-        """Take the values of the lowest and the highest code."""
         self.domain = Span(first, last)
         self._first, self._last = first, last
 
@@ -62,12 +60,11 @@ class Count:
 
 
 class Linear:
-    """Equal steps from the value of code 0."""
+    """Equal steps from `origin` at code 0. Unusable codes act as the nearest usable."""
 
     def __init__(
         self, origin: float, step: float, codes: range, unit: str | None = None
     ) -> None:
-        """Take the usable codes; the others act as the nearest of them."""
         self._origin, self._step, self._codes = origin, step, codes
         low, high = sorted((self.decode(codes[0]), self.decode(codes[-1])))
         self.domain = Span(low, high, abs(step), unit)
@@ -82,16 +79,15 @@ class Linear:
         return round(self._origin + code * self._step, 6)
 
     def up_to(self, limit: float) -> Span:
-        """Return the values whose size does not exceed a limit."""
+        """Return the range of values whose magnitude is within a limit."""
         values = [v for v in map(self.decode, self._codes) if abs(v) <= limit + 1e-9]
         return Span(min(values), max(values), self.domain.step, self.domain.unit)
 
 
 class Nearest:
-    """Unevenly spaced values."""
+    """Unevenly spaced values, given for each code whose meaning is known."""
 
     def __init__(self, values: Mapping[int, float], unit: str) -> None:
-        """Take the value of each code whose meaning is known."""
         self._values = values
         self._codes = {value: code for code, value in values.items()}
         self.domain = Span(0, max(values.values()), 0.001, unit)
@@ -112,7 +108,6 @@ class Resistors(Nearest):
     """Kilohms from code 1 on. Code 0, written as 0 kΩ, is high impedance."""
 
     def __init__(self, kilohms: Iterable[float]) -> None:
-        """Take the resistors in the order of their codes."""
         values = [round(value, 3) for value in kilohms]
         super().__init__(dict(enumerate([0, *values])), "kΩ")
         self._fitted = Span(min(values), max(values), unit="kΩ")
@@ -123,10 +118,9 @@ class Resistors(Nearest):
 
 
 class Table[T: Hashable]:
-    """Named codes."""
+    """A name for each code. None marks a code that must never be written."""
 
     def __init__(self, names: Sequence[T | None]) -> None:
-        """Take a name per code, None for one never to write. Of equals, the first."""
         self._names = names
         self._codes: dict[object, int] = {
             n: names.index(n) for n in names if n is not None
@@ -147,10 +141,9 @@ class Table[T: Hashable]:
 
 
 class Members:
-    """One bit per name."""
+    """A set of names, with one bit for each from the lowest up."""
 
     def __init__(self, names: tuple[str, ...]) -> None:
-        """Take the names from the lowest bit up."""
         self.domain = AnyOf(names)
 
     def encode(self, value: object) -> int:

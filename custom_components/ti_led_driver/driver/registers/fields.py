@@ -60,12 +60,12 @@ class Register:
         return self.bits(name, position, position, BIT, **traits)
 
     def changed(self, value: int) -> bool:
-        """Return whether a reset would make a difference to this value."""
+        """Return whether a value differs from the power-on one in its stable bits."""
         return bool((value ^ self.reset) & self.stable)
 
 
 class BitRange(NamedTuple):
-    """A run of bits in one register."""
+    """Adjacent bits in one register."""
 
     register: Register
     shift: int
@@ -76,7 +76,7 @@ class BitRange(NamedTuple):
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Bits:
-    """A field of whatever type: one or more runs of bits, lowest first."""
+    """A field of any type: one or more ranges of bits, lowest first."""
 
     name: str
     ranges: tuple[BitRange, ...]
@@ -94,7 +94,7 @@ class Bits:
         return bool(self.register.writable & self.ranges[0].mask)
 
     def using[U](self, codec: Codec[U]) -> Field[U]:
-        """Return the same bits in other units."""
+        """Return the same bits with another codec."""
         return Field(self.name, self.ranges, codec, self.limit)
 
     def nearest(self, value: object) -> object:
@@ -114,7 +114,7 @@ class Bits:
         return self.codec.decode(self.code(held))
 
     def put(self, held: MutableMapping[Register, int], code: int) -> None:
-        """Put a raw code in, leaving the other bits."""
+        """Insert a raw code, leaving the other bits."""
         for register, shift, width, mask in self.ranges:
             held[register] = held[register] & ~mask | code << shift & mask
             code >>= width
@@ -143,7 +143,7 @@ class Field[T](Bits):
         return value
 
     def insert(self, held: MutableMapping[Register, int], value: T) -> None:
-        """Put a value in, leaving the other bits."""
+        """Insert a value, leaving the other bits."""
         self.put(held, self.codec.encode(value))
 
 
@@ -156,7 +156,6 @@ class RegisterMap:
     """A chip's registers, in the order in which it is safe to write them."""
 
     def __init__(self) -> None:
-        """Start empty."""
         self.registers: list[Register] = []
         self._wide_limits: list[Bits] = []
 
@@ -191,7 +190,7 @@ class RegisterMap:
     def latched_limit[T](
         self, name: str, low: Bits, high: Bits, codec: Codec[T]
     ) -> Field[T]:
-        """Declare a limit in two registers, which the write of the high one applies."""
+        """Declare a limit in two registers. It takes effect when `high` is written."""
         low.register.latched_by = high.register
         self._wide_limits.append(wide := join(name, (low, high), codec))
         return wide
@@ -214,7 +213,7 @@ class RegisterMap:
 
 
 def reads_ones(read: Callable[[Register], int], ones: Bytes) -> bool:
-    """Return whether these bits are set. All 0xFF is what a wrong device may return."""
+    """Return whether these bits are set, unless every register just reads 0xFF."""
     return all(
         read(register) & bits == bits for register, bits in ones.items()
     ) and any(read(register) != 0xFF for register in ones)

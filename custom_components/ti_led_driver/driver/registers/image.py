@@ -1,4 +1,8 @@
-"""What a chip is believed to hold, and which register would show a reset."""
+"""The cached register values, and the choice of a reset marker among them.
+
+A reset marker is a register that differs from its power-on value, so that reading it
+shows a reset in one transfer.
+"""
 
 from collections.abc import Container
 from typing import Self
@@ -7,12 +11,12 @@ from .fields import Bytes, Register
 
 
 class Image:
-    """The value of each writable register."""
+    """The cached value of each writable register."""
 
     def __init__(self, held: Bytes) -> None:
-        """Take the registers in the order in which they were read."""
         self.held = dict(held)
-        #: Those that differ from their power-on values, longest unconfirmed first.
+        #: The reset markers, with the one that was written or checked longest ago
+        #: first.
         self.markers = {r: None for r, value in held.items() if r.changed(value)}
         #: Written since the last check for a reset.
         self.unchecked: set[Register] = set()
@@ -20,14 +24,14 @@ class Image:
         self.unlatched: set[Register] = set()
 
     def copy(self) -> Self:
-        """Return an image that does not change with this one."""
+        """Return an independent copy."""
         other = object.__new__(type(self))
         other.held, other.markers = self.held.copy(), self.markers.copy()
         other.unchecked, other.unlatched = self.unchecked.copy(), self.unlatched.copy()
         return other
 
     def written(self, register: Register, value: int) -> None:
-        """Note a write."""
+        """Record a write."""
         self.held[register] = value
         self.markers.pop(register, None)
         if register.changed(value):
@@ -38,12 +42,12 @@ class Image:
             self.unlatched.add(register.latched_by)
 
     def next_marker(self, register: Register | None = None) -> Register:
-        """Return a register whose value proves that no reset has lost anything.
+        """Return the register to read for a reset check, and count it as checked.
 
-        The oldest mark does: a reset after its write shows in it, and one before can
-        only have hit power-on values. So does one that `marker_unlike` has given.
+        The oldest marker is enough: a reset after it was written shows in it, and an
+        earlier one had nothing to wipe. The caller may pass one from `marker_unlike`.
         """
-        # With nothing to lose, the enables show at least if others have lit the chip.
+        # With no marker, an enable register at least shows if others have lit the chip.
         register = register or next(
             iter(self.markers or (r for r in self.held if r.enables))
         )
@@ -55,9 +59,10 @@ class Image:
     def marker_unlike(
         self, firmware: Bytes, preferred: Container[Register]
     ) -> Register | None:
-        """Return a mark from before the last check that also shows a boot loader's run.
+        """Return a checked marker whose value differs from the firmware's, if any.
 
-        They take turns, since an unknown one may write some of them as they were.
+        It shows a reset even if a boot loader has run since. Markers take turns,
+        because an unknown boot loader may write our values to some of them.
         """
         found = None
         for r in self.markers:

@@ -7,10 +7,9 @@ from ..transport.steps import Step, Wait
 
 
 class Trip:
-    """Collects steps, so that a whole command goes out as one list."""
+    """Collects steps, so that a whole command reaches the port in one call."""
 
     def __init__(self, link: Link) -> None:
-        """Start empty."""
         self._link = link
         self.steps: list[Step] = []
         self._on_read: dict[int, Callable[[int], None]] = {}
@@ -34,11 +33,11 @@ class Trip:
             self._waited += seconds
 
     def when_sent(self, callback: Callable[[float], None]) -> None:
-        """Ask to be told by how many seconds the list ends later than planned."""
+        """After the trip, call back with how many seconds late it has ended."""
         self._on_sent.append(callback)
 
     def send(self) -> Report:
-        """Run the steps, and start afresh."""
+        """Run the steps, hand out what was read, and start a new list."""
         steps, on_read, on_sent = self.steps, self._on_read, self._on_sent
         planned = self.now() if on_sent else 0
         self.clear()

@@ -40,7 +40,7 @@ _COMPUTERS_OWN_PCI_CLASSES = ("0x03", "0x0c05")
 
 
 class Adapter(NamedTuple):
-    """What tells one adapter from every other, whatever its bus number."""
+    """Identifies an adapter, whatever its bus number."""
 
     name: str
     #: Its device path in sysfs: through controllers, USB ports and multiplexers.

@@ -38,10 +38,12 @@ class _Job:
 
 
 class Bus:
-    """Runs jobs in order on a port's own thread. Jobs use the bus as their port."""
+    """Runs jobs in order on a thread of its own, which alone may use the port.
+
+    The thread lives from the first `acquire` to the last `release`.
+    """
 
     def __init__(self, port: Port, name: str) -> None:
-        """Wrap a port. The thread lives from `acquire` to the last `release`."""
         self._port = port
         #: The bus as a port, for the chips on it.
         self.port: Port = _JobPort(self)
@@ -125,12 +127,12 @@ class Bus:
         """Do nothing: the port is closed after the last `release`."""
 
     def commit(self) -> None:
-        """Mark the running job as done; raise if it was already given up."""
+        """Stop the running job from timing out, or raise if it already has."""
         with self._lock:
             self._stop_if_overdue().committed = True
 
     def require_prompt(self) -> None:
-        """Raise unless a slow transfer would still end in time, with no patience."""
+        """Raise unless the slowest transfer would end before the job's deadline."""
         job = self._stop_if_overdue()
         if job.deadline - job.loop.time() < self._port.slowest:
             raise BusTimeoutError
@@ -138,9 +140,9 @@ class Bus:
     def run_steps(
         self, address: int, steps: Sequence[Step], clock: Clock | None = None
     ) -> Outcome:
-        """Do what `Port.run` does, from a job."""
+        """Run a list of steps as `Port.run` does, from a job."""
         if type(self._port).run is Port.run:
-            # Transfer by transfer, so that a job stops as soon as it is given up.
+            # One transfer at a time, so that a job stops as soon as it has timed out.
             return Port.run(self.port, address, steps, clock)
         try:
             self._stop_if_overdue()
@@ -172,7 +174,7 @@ class Bus:
         job.answer(None, BusTimeoutError())
 
     def _join(self, thread: threading.Thread, closed: threading.Event) -> None:
-        # Time alone is no reason to give up: load can starve an idle thread.
+        # Keep waiting for an idle thread: under load it may just not have run yet.
         while not closed.wait(_JOIN_TIMEOUT):
             if self._running is not None or self._closing or not thread.is_alive():
                 return
@@ -219,7 +221,7 @@ class Bus:
 
 
 class _JobPort(Port):
-    """A bus as its jobs see it. `Bus.run` queues a job; `Port.run` runs steps."""
+    """A bus as a `Port`, whose `run` takes steps where `Bus.run` takes jobs."""
 
     def __init__(self, bus: Bus) -> None:
         self._bus = bus

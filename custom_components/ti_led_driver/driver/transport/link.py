@@ -1,4 +1,4 @@
-"""Counted, logged trips to one address, with the retries that are safe."""
+"""Sends trips to one address: retries what is safe, and counts and logs transfers."""
 
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -28,7 +28,7 @@ class Transfer(NamedTuple):
 
 
 class Report(NamedTuple):
-    """What has come of a list, after any retries."""
+    """The result of a list of steps, after any retries."""
 
     #: The steps before this one have run.
     done: int
@@ -44,7 +44,10 @@ def _once(step: Step) -> bool:
 
 
 class Link:
-    """The only way from a chip to its port, and so only to its own address."""
+    """A chip's only access to its port, and only to its own address.
+
+    `names` has the registers' names, for the log.
+    """
 
     def __init__(
         self,
@@ -54,7 +57,6 @@ class Link:
         model: str,
         names: Mapping[int, str],
     ) -> None:
-        """Bind a port to an address. `names` has the registers' names, for the log."""
         self.port = port.port if isinstance(port, Bus) else port
         self.clock = clock
         self._address = address
@@ -66,7 +68,7 @@ class Link:
         self._errors: deque[Entry] = deque(maxlen=16)
 
     def history(self) -> dict[str, list[Transfer]]:
-        """Return the last `transfers`, `writes` and `errors`. Any thread may ask."""
+        """Return the last `transfers`, `writes` and `errors`, to any thread."""
         kept = {
             "transfers": self.trace.recording().entries[-64:],
             "writes": list(self._writes.copy()),
@@ -89,10 +91,11 @@ class Link:
         return self._trip(steps, range(len(steps)), {})
 
     def run(self, steps: Sequence[Step]) -> Report:
-        """Run a list. After silence, go on from the step that met it.
+        """Run a list of steps. If one gets no answer, retry from that step.
 
-        A step that is `once` is never sent again: such a read is left without a value,
-        and such a write ends the list. So does a lost trip with any write in it.
+        A step marked `once` is never sent again: such a read is left without a value,
+        and such a write ends the list. A lost trip with any write in it also ends the
+        list.
         """
         values: dict[int, int] = {}
         left: Sequence[int] = range(len(steps))
@@ -120,7 +123,7 @@ class Link:
                 return Report(at, values, error, reached)
             self.clock.sleep(_RETRY_PAUSE)
             if isinstance(step, Write) and done and isinstance(part[done - 1], Expect):
-                done -= 1  # the silence may have been a power cut
+                done -= 1  # repeat the check: this may have been a power cut
             left = left[done + _once(step) :]
         return Report(len(steps), values)
 
@@ -194,7 +197,7 @@ class Link:
 
 
 def _after_undo(steps: Sequence[Step], failed: int) -> int:
-    """Return the index that follows a failed expectation and its undoing."""
+    """Return the index after a failed `Expect` and the `Undo` steps that follow it."""
     end = failed + 1
     while end < len(steps) and isinstance(steps[end], Undo):
         end += 1

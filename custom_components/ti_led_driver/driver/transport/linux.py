@@ -110,10 +110,13 @@ def _owner(path: str, address: int) -> str:
 
 
 class LinuxPort(Port):
-    """One `/dev/i2c-N`. Not thread-safe: give it to a `Bus`."""
+    """One `/dev/i2c-N`. Not thread-safe: give it to a `Bus`.
+
+    It opens `path` at the first transfer. If `adapter` is given, the path must lead to
+    that adapter.
+    """
 
     def __init__(self, path: str, adapter: Adapter | None = None) -> None:
-        """Open `path` at the first transfer, and only if it leads to `adapter`."""
         self._adapter = adapter
         self._path = path
         self._handle: smbus2.SMBus | None = None
@@ -175,7 +178,8 @@ class LinuxPort(Port):
         if opened:
             unknown = present.get(_kernel_name(self._path)) != adapter
         else:
-            # It is not simply unplugged if another bus may be it.
+            # If a similar adapter is present, ours may have moved and not been
+            # unplugged.
             alike = list(filter(adapter.resembles, present.values()))
             unknown = bool(alike) and adapter not in alike
         if unknown:

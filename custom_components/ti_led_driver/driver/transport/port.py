@@ -21,11 +21,11 @@ class Clock:
 
 
 class Port(ABC):
-    """A blocking way to a bus. Failures are `BusError`s."""
+    """Blocking access to a bus. Failures are `BusError`s."""
 
-    #: Seconds within which a write lands, if it ever does. USB adapters block so long.
+    #: The most seconds that a write can take to arrive. USB adapters block this long.
     slowest = 4.0
-    #: Seconds that a job gets on top of the usual, because each trip takes long.
+    #: Seconds added to each job's timeout, for a port whose trips are slow.
     patience = 0.0
 
     @abstractmethod
@@ -67,7 +67,7 @@ class Port(ABC):
         for step in following:
             if not isinstance(step, Undo):
                 return
-            # The failed expectation is the news. Its caller reads everything again.
+            # The failed `Expect` is what gets reported, and it leads to a readback.
             with suppress(BusError):
                 self.write(address, step.register, step.value)
 
@@ -78,7 +78,7 @@ class Port(ABC):
         """Release the adapter. The next transfer opens it again."""
 
     def commit(self) -> None:  # noqa: B027
-        """Mark the running command as done; raise if it was already given up."""
+        """Stop the running job from timing out, or raise if it already has."""
 
     def require_prompt(self) -> None:  # noqa: B027
-        """Raise unless a slow transfer would still end before the caller gives up."""
+        """Raise unless the slowest transfer would end before the caller times out."""

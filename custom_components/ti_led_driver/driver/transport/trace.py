@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from .steps import Expect, Read, Undo, Write
 
-#: So many transfers are kept: some minutes of polls, or a board check.
+#: How many transfers are kept: some minutes of polls, or a board check.
 KEPT = 1500
-# Old transfers are dropped so many at a time, which makes adding one cheap.
+# Old transfers are dropped in batches of this size, which keeps `add` cheap.
 _SPARE = 250
 
 WRITES = (Write, Undo)
@@ -17,7 +17,7 @@ type Entry = tuple[float, Read | Write | Expect | Undo, int | None, str | None]
 
 
 class Recording(NamedTuple):
-    """Each register's byte by its address, and the transfers since."""
+    """Each register's value by address at the start, and the transfers since."""
 
     registers: dict[int, int]
     entries: list[Entry]
@@ -34,20 +34,20 @@ class Recording(NamedTuple):
 
 
 class Trace:
-    """Written by the bus's thread. Any thread may read it."""
+    """Keeps the last transfers. The bus's thread writes it; any thread may read it."""
 
     def __init__(self) -> None:
         self._recording = Recording({}, [])
 
     def add(self, entries: Iterable[Entry]) -> None:
-        """Note transfers."""
+        """Append transfers."""
         recording = self._recording
         recording.entries.extend(entries)
         if len(recording.entries) > KEPT + _SPARE:
             self._recording = recording.trimmed()
 
     def recording(self) -> Recording:
-        """Return what is kept. A register that is read first held that byte before."""
+        """Return a copy. A register's first read gives its value at the start."""
         registers, entries = recording = self._recording.trimmed()
         written = set()
         for _, step, value, _ in entries:

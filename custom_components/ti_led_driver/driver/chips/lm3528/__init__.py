@@ -45,7 +45,7 @@ class LM3528(Chip):
             return False
         if any(read(register) & bits for register, bits in reg.NOT_LM3533.items()):
             return True
-        # An LM3533 can be set up to match so far. It has registers where ours has none.
+        # An LM3533 can match all of that, but has registers where an LM3528 has none.
         with suppress(NoAnswerError):
             return len({read(register) for register in reg.UNMAPPED}) == 1
         return True

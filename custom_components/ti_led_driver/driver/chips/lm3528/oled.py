@@ -16,11 +16,10 @@ _FADE_OUT = RAMP.duration(RAMP.rates[0], 127)
 class OledSupply(Part):
     """Keeps the boost out of LED mode, where it ignores the panel's feedback.
 
-    So the panel has power if it was asked for, and also whenever MAIN is lit.
+    The panel therefore has power while its switch is on, and also while MAIN is lit.
     """
 
     def __init__(self, device: Device, main: Dimmer | None) -> None:
-        """Offer the switch."""
         super().__init__(device)
         self._main = main
         self._for_main = device.cell(value=False, staged=True)

@@ -24,7 +24,6 @@ class Pins(Part):
     """Offers each pin as an input or an output, and changes its use safely."""
 
     def __init__(self, device: Device) -> None:
-        """Offer what the wiring calls for."""
         super().__init__(device)
         self._inputs: dict[Field[bool], Cell[bool | None]] = {}
         # Whether the GPIO register's last write may have set only the direction.

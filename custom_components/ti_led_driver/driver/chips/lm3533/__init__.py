@@ -47,16 +47,14 @@ class LM3533(Chip):
             not any(read(field.register) for field in reg.FAULTS.values())
             and in_order(read, reg.SENSOR.rising)
         )
-        # So is a device of all zeros. The first two addresses are an LM3535's as well.
+        # Rule out a device that reads all zeros. The first two boundaries are skipped,
+        # because an LM3535 has registers at their addresses too.
         return plausible and any(read(f.register) for f in reg.SENSOR.rising[2:])
 
     @override
     def _describe(self) -> None:
-        wiring, used, lights = (
-            self.wiring,
-            used_banks(self.wiring),
-            banks_by_light(self.wiring),
-        )
+        wiring = self.wiring
+        used, lights = used_banks(wiring), banks_by_light(wiring)
         engine = self.engine = RampEngine(
             self.registers, reg.RUN_RAMPS, reg.RAMP, Start.SEPARATE, up_bit=3
         )

@@ -30,7 +30,6 @@ class ColorLight(PatternLight):
         channels: Sequence[Channel],
         mapper: Mapper | None,
     ) -> None:
-        """Take the curve, and a bank per colour."""
         super().__init__(device, key, banks, channels, mapper)
         self._curve = curve
 

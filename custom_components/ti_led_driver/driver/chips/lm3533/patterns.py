@@ -28,7 +28,7 @@ def _nearest(pattern: Sequence[object]) -> Pattern:
 
 
 class PatternLight(AutoDimmer):
-    """One low-voltage bank. In a pattern, the brightness is the high level."""
+    """A low-voltage bank, or one per colour. Brightness is a pattern's high level."""
 
     presets = {  # noqa: RUF012
         "blink": _nearest((0, 0, 0.5, 0, 0.5, 0)),
@@ -44,7 +44,6 @@ class PatternLight(AutoDimmer):
         channels: Sequence[Channel],
         mapper: Mapper | None,
     ) -> None:
-        """Take one bank, or one per colour."""
         super().__init__(device, key, channels, [bank.auto for bank in banks], mapper)
         self.generators: list[Generator] = [_GENERATORS[bank.key] for bank in banks]
 
@@ -71,9 +70,10 @@ class PatternLight(AutoDimmer):
 
     @override
     def before_disables(self) -> None:
-        """Disable the banks if what is staged would change the pattern's beat.
+        """Disable the banks if the staged values change the pattern's timing.
 
-        A pattern starts with its bank, so one enable for all keeps colours in step.
+        A pattern starts when its bank is enabled, so enabling all banks in one write
+        keeps the colours in step.
         """
         registers, lit = self._registers, self._lit_generators()
         held, enables = registers.held, [channel.enable for channel in self.channels]

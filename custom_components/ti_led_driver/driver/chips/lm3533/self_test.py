@@ -25,10 +25,12 @@ _SETTLING = 0.004
 
 
 class SelfTest(Part):
-    """Tests each sink on its own bank, so that the bank's limit goes on holding."""
+    """Tests each sink on its own bank, so that the bank's limit still holds.
+
+    `limits` has the limit of each bank in use, in mA.
+    """
 
     def __init__(self, chip: Chip, limits: dict[str, float]) -> None:
-        """Offer the test and its results. `limits` has each used bank's, in mA."""
         super().__init__(chip)
         self._sinks = chip.sinks
         self._limits = limits

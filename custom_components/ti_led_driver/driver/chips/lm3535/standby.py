@@ -15,10 +15,9 @@ _WHOLE_RANGE = RAMP.duration(RAMP.rates[0], 127)
 
 
 class Standby(Part):
-    """Guards the way into standby, and bank A's way out of the dark."""
+    """Brings bank A's ramp down before standby, and waits for it on the way back."""
 
     def __init__(self, device: Device, engine: RampEngine) -> None:
-        """Take bank A's ramp engine."""
         super().__init__(device)
         self._engine = engine
         self._waking = False
@@ -63,7 +62,7 @@ class Standby(Part):
 
 
 class BankChannel(Channel):
-    """A bank whose fades end as the next switch-off needs it."""
+    """A bank that ends a fade at the instant rate, and parks the ramp before off."""
 
     standby: Standby | None = None
 

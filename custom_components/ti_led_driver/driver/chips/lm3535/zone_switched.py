@@ -18,14 +18,13 @@ _INSIDE = OneOf(("unknown", "inside", "outside"))
 
 
 class ZoneSwitched(Dimmer):
-    """Switched from the zone reading: the meaning of ALSZT is not known."""
+    """Switched in software from the zone, because ALSZT's meaning is not known."""
 
     can_follow = True
 
     def __init__(
         self, device: Device, channels: Sequence[Channel], ambient: Ambient
     ) -> None:
-        """Offer the switch and the range of zones."""
         super().__init__(device, B, channels)
         self._ambient = ambient
         self._following = device.control(
@@ -45,11 +44,8 @@ class ZoneSwitched(Dimmer):
 
     @override
     def get(self) -> LightState:
-        return (
-            super()
-            .get()
-            ._replace(effect=AUTO_EFFECT if self._following.value else NO_EFFECT)
-        )
+        effect = AUTO_EFFECT if self._following.value else NO_EFFECT
+        return super().get()._replace(effect=effect)
 
     @override
     def turn_on(

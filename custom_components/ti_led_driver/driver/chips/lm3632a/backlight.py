@@ -45,7 +45,6 @@ class Backlight(AutoDimmer):
     def __init__(
         self, device: Device, engine: RampEngine, mapper: Mapper | None
     ) -> None:
-        """Offer the light and its curve."""
         limit = device.wiring[f"max_current_{BACKLIGHT}"]
         tops = {
             curve: highest_code(

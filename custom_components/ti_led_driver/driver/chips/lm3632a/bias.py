@@ -28,7 +28,6 @@ class Bias(Part):
     """Switches the rails in order: VPOS first on and last off."""
 
     def __init__(self, device: Device, flags: Flags) -> None:
-        """Offer what the wiring calls for, and keep everything else off."""
         super().__init__(device)
         self._flags = flags
         self._rails: dict[str, Setting[bool]] = {}
@@ -99,9 +98,8 @@ class Bias(Part):
     @override
     def before_enables(self) -> None:
         registers = self._registers
-        if not (
-            coming := [field for field in reg.POWERING if registers.pending(field)]
-        ):
+        coming = [field for field in reg.POWERING if registers.pending(field)]
+        if not coming:
             return
         if not reg.AUTO_SEQUENCE.value(registers.held):
             registers.sync(reg.VPOS_EN)
@@ -113,7 +111,7 @@ class Bias(Part):
             self._trip.wait(VNEG_RISE)  # the panel is up before its backlight
 
     def _bits_decide(self) -> bool:
-        """Return whether a rail's bit says that it is on, whatever the pins do."""
+        """Return whether the enable bits switch the rails, and not the pins."""
         held = self._registers.held
         return not (reg.EXT_EN.value(held) or reg.WAKE_UP.value(held))
 
@@ -164,5 +162,5 @@ class BiasFollowsSleep(Part):
             self._bias.set_both(state == "lit")
         self._followed.set(state)
 
-    # A move that turns out to be instant has ended by then.
+    # Look again in `act`, where a move that turns out to be instant has ended.
     act = prepare

@@ -22,10 +22,9 @@ _CAUSES = {reg.BL_EN: {"bl_ovp"}, reg.FLASH_EN: _FLASH_FAULTS}
 
 
 class Flags(Part):
-    """Holds each flag for a while, and takes over what the chip has shut down."""
+    """Shows each flag for a while, and marks as off what the chip has shut down."""
 
     def __init__(self, device: Device) -> None:
-        """Start with none offered."""
         super().__init__(device)
         #: Read from the chip, and not yet shown.
         self.fresh: set[str] = set()
@@ -35,7 +34,7 @@ class Flags(Part):
         self.vneg_on_pins = False
         self._until: Cell[Mapping[str, float]] = device.cell({})
         self._answers = 0
-        # The rail may have started just before this did.
+        # The rail may have started just before the driver did.
         self._vneg_started: float | None = self._trip.now()
         self._registers.before_readback = self._read_flags
 
@@ -45,7 +44,7 @@ class Flags(Part):
             self._device.offer(Flag(Name(flag), partial(self._is_up, flag)))
 
     def vneg_starts(self) -> None:
-        """Note that the negative rail starts in this trip."""
+        """Record that the negative rail starts in this trip."""
         self._note_start()
         self._trip.when_sent(lambda _late: self._note_start())
 

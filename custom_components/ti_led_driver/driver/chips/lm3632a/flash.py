@@ -29,7 +29,6 @@ class Torch(Dimmer):
     restorable = False
 
     def __init__(self, device: Device, flags: Flags) -> None:
-        """Offer the torch and the flash."""
         wiring = device.wiring
         top = int(wiring["max_current_torch"] // reg.TORCH_STEP)
         channel = Channel(
@@ -46,7 +45,7 @@ class Torch(Dimmer):
         self._strobe: bool = wiring["strobe_pin"]
         self._to_fire = device.cell(value=False)
         self._fired = device.cell(value=False)
-        # When to look whether a pulse has ended.
+        # When to check whether a pulse has ended.
         self._check_at: Cell[float | None] = device.cell(None)
         # On the monotonic clock, which runs on through a reload or a restart.
         self._cool_at = device.keep(
@@ -163,7 +162,7 @@ class Torch(Dimmer):
             self._registers.write(reg.STROBE_EN, self._strobe)
 
     def _verify_pulse(self) -> None:
-        """Make sure that the pulse has not ended since the last look."""
+        """Raise `CacheMismatchError` if the pulse has ended since the last check."""
         self._registers.verify(reg.ENABLE)
         self._registers.send()
 
