@@ -26,8 +26,7 @@ class SavedChoices(NamedTuple):
     restoring: bool = False
     #: Whether they were saved under the present wiring.
     same_wiring: bool = False
-    #: The registers as the board's own firmware last left them. None if nothing was
-    #: saved.
+    #: The registers as the board's firmware last left them. None if nothing is saved.
     firmware: bytes | None = None
 
 

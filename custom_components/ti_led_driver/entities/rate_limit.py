@@ -52,8 +52,7 @@ class _Group:
     ) -> None:
         self._gap = gap
         self.shown = self._seen = values
-        # Every change takes a token, shown or not, so constant change keeps these
-        # empty.
+        # Every change takes a token, shown or not, so constant change drains these.
         self._large = _TokenBucket(burst, LASTING)
         self._small = _TokenBucket(3, LASTING)
         # Slow noise looks like a series of lasting values. This limits how many show.

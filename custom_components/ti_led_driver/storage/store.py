@@ -70,8 +70,7 @@ class StateStore(Store[Mapping[str, Any]]):
         if saved is None or saved is self._latest:
             return
         before, self._latest = self._latest, saved
-        # Each `async_delay_save` restarts the delay, so steady changes would never be
-        # saved.
+        # Each call restarts the delay, so steady changes would never be saved.
         if saved != before and not self._waiting:
             self._waiting = True
             self.async_delay_save(self._take, SAVE_DELAY)
@@ -89,8 +88,7 @@ class StateStore(Store[Mapping[str, Any]]):
     async def _async_migrate_func(
         self, old_major_version: int, old_minor_version: int, old_data: Any
     ) -> Mapping[str, Any]:
-        # Store would accept a newer minor version, and save it again without its new
-        # keys.
+        # Store would accept a newer minor version, and save it without its new keys.
         if (old_major_version, old_minor_version) > (VERSION, MINOR_VERSION):
             raise UnsupportedStorageVersionError(self.key, old_major_version, VERSION)
         if old_major_version != 1 or old_minor_version < 1:

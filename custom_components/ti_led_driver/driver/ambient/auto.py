@@ -222,8 +222,7 @@ class AutoDimmer(Dimmer):
         state, move = self.state, self._move.value
         if state.auto:
             return state.dim == mapper.dim and bool(move or not self.automatic)
-        # Changing the PWM setting makes a step, which shows least at the fade's darker
-        # end.
+        # A new PWM setting makes a step, which shows least at the darker end.
         had_it = self.automatic or self._pwm_zone.value is not None
         if move is None:
             return had_it and self.fading

@@ -129,8 +129,7 @@ class Boundaries:
             # A falling threshold must stay above the boundary before it, and above
             # zero: no reading is lower than zero, so zone 0 would never return.
             room, gap = high - below - 1, old[n][1] - old[n][0]
-            # Boundaries that other firmware has left out of order stay until they are
-            # moved.
+            # Boundaries left out of order by other firmware stay until moved.
             if {n - 1, n} & new_highs.value.keys():
                 if room < 0:
                     shown = (f"{self._shown(codec.decode(code)):g}" for code in highs)

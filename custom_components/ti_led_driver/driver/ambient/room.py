@@ -22,8 +22,7 @@ _CHASING_DWELL = 60.0
 _JUST_LEFT = 120
 
 _LUX = Linear(0, 0.1, range(2_000_001), "lx")
-# Saved in place of a zone: there has been no reading yet, or none since the sensor
-# changed.
+# Saved in place of a zone: no reading yet, or none since the sensor changed.
 _UNKNOWN, _SENSOR_CHANGED = -1, -2
 
 

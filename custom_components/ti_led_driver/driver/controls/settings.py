@@ -78,8 +78,7 @@ class Setting[T](Cell[T]):
         """Return a saved value within the present limits. Damage raises an error."""
         try:
             if self.field is not None:
-                # A value that the field cannot hold is damage, and not just over a
-                # limit.
+                # A value that the field cannot hold is damage, not a lowered limit.
                 value = self._within(self.field.codec.domain.check(value))
             return cast("T", self.domain.check(value))
         except RefusedError as error:

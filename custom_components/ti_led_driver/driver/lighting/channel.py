@@ -112,8 +112,7 @@ class Channel:
         if self.fading or self.automatic:
             return False
         if self.leaving_automatic:
-            # The zone's level may be over a new limit, so the output must leave it at
-            # once.
+            # The zone's level may be over a new limit, so leave it at once.
             return True
         if self._engine is not None and self._engine.start is Start.SEPARATE:
             staying = self.lit and self.enable.value(registers.wanted)
@@ -326,8 +325,7 @@ class Channel:
         now = self._trip.now()
         self._motion.set(motion := Motion(start, end, now, now + seconds))
         if 0 < seconds <= BRIEF:
-            # Count from the end of this trip, so that the next one cannot slow the ramp
-            # down.
+            # Count from this trip's end, so that the next cannot slow the ramp.
             self._trip.when_sent(partial(self._postpone, motion))
 
     def _postpone(self, motion: Motion, late: float) -> None:

@@ -181,8 +181,7 @@ class Dimmer(Output):
             return
         if move.new_target:
             move = self._start_fade(move)
-        # After a restart or a reset, jump: the chip's level is no valid start for a
-        # fade.
+        # After a restart or a reset, no fade may start from the chip's level.
         self._move.set(move._replace(within=0) if self._device.restoring else move)
 
     def _start_fade(self, move: Move) -> Move:
@@ -251,8 +250,7 @@ class Dimmer(Output):
         )
         if end is not None and not waiting:
             self.state = self.state.without_fades_ending_by(now)
-            # If the fade ended between two segments, its last step is still to be
-            # written.
+            # A fade that ended between two segments still needs its last step.
             if self._segment_end.value < end - 1e-6:
                 self._start_segment(max(end - now, 0))
         if was_fading and not self.fading:

@@ -123,8 +123,7 @@ class Output(Part, ABC):
         if bare and self.state.on and (self._overlaid or not self._blinks.value):
             self.end_overlay()
             return  # a motion automation must not cut a sunrise short
-        # A scene sends the zone's level along with the effect. That is not a manual
-        # choice.
+        # A scene sends the zone's level with the effect. That is no manual choice.
         if brightness is not None and effect != AUTO_EFFECT:
             level = round(BRIGHTNESS.check(brightness))
             state = state._replace(brightness=level, auto=False, exact=None)

@@ -188,8 +188,7 @@ class RegisterCache:
 
     def check_for_poll(self) -> None:
         """Plan a poll's two checks: a reset marker, and the next register in turn."""
-        # With no unchecked write, a failed trip has nothing to roll back: skip the
-        # copy.
+        # With no unchecked write there is nothing to roll back, so skip the copy.
         image = self._planned() if self._image.unchecked else self._image
         marker = image.marker_unlike(self.firmware, preferred := next(self._preferred))
         self.verify(image.next_marker(marker))

@@ -15,8 +15,7 @@ class Image:
 
     def __init__(self, held: Bytes) -> None:
         self.held = dict(held)
-        #: The reset markers, with the one that was written or checked longest ago
-        #: first.
+        #: The reset markers, least recently written or checked first.
         self.markers = {r: None for r, value in held.items() if r.changed(value)}
         #: Written since the last check for a reset.
         self.unchecked: set[Register] = set()

@@ -178,8 +178,7 @@ class LinuxPort(Port):
         if opened:
             unknown = present.get(_kernel_name(self._path)) != adapter
         else:
-            # If a similar adapter is present, ours may have moved and not been
-            # unplugged.
+            # If a similar adapter is present, ours may only have moved.
             alike = list(filter(adapter.resembles, present.values()))
             unknown = bool(alike) and adapter not in alike
         if unknown:
