@@ -70,14 +70,12 @@ def _wall_time() -> float:
 
 
 class ChipCoordinator(OfferCoordinator):
-    """One chip. The event loop only reads what the chip has published.
-
-    It is given a bus that has been acquired, and releases it in `async_shutdown`.
-    """
+    """One chip. The event loop only reads what the chip has published."""
 
     def __init__(
         self, hass: HomeAssistant, entry: ConfigEntry, bus: Bus, chip: Chip
     ) -> None:
+        """`bus` must have been acquired. `async_shutdown` releases it."""
         offers: list[Offer | Output] = [*chip.outputs.values(), *chip.offers.values()]
         seconds = LIVE_INTERVAL if chip.has_live_inputs else QUIET_INTERVAL
         super().__init__(hass, entry, offers, seconds)

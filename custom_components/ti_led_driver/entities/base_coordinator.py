@@ -23,10 +23,7 @@ _LOGGER = logging.getLogger(__package__)
 
 
 class OfferCoordinator(DataUpdateCoordinator[Mapping[str, Any]], ABC):
-    """A coordinator whose data holds each offer's value by key.
-
-    `seconds` is the polling interval, or None for no polling.
-    """
+    """A coordinator whose data holds each offer's value by key."""
 
     config_entry: ConfigEntry
 
@@ -37,6 +34,7 @@ class OfferCoordinator(DataUpdateCoordinator[Mapping[str, Any]], ABC):
         offers: Sequence[Offer | Output],
         seconds: float | None,
     ) -> None:
+        """`seconds` is the polling interval, or None for no polling."""
         super().__init__(
             hass,
             _LOGGER,

@@ -30,10 +30,7 @@ def _known_state(entity: TrackedEntity) -> str | None:
 
 
 class Inputs:
-    """Compares each entity with its last known state, so that an outage wakes nothing.
-
-    Pass the `seen_on` of the previous instance.
-    """
+    """Compares each entity with its last known state, so an outage wakes nothing."""
 
     def __init__(
         self,
@@ -43,6 +40,7 @@ class Inputs:
         seen_on: Collection[str],
         changed: Callable[[], None],
     ) -> None:
+        """Follow the entities until `stop`. Pass the last known `seen_on`."""
         numbers = count(1)
 
         def track(entity_id: str) -> TrackedEntity:

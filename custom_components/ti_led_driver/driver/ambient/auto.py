@@ -1,7 +1,7 @@
 """A light whose level can follow the ambient-light zone."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, override
+from typing import Any, NamedTuple, override
 
 from ..controls.device import Device
 from ..controls.offers import Control, Name, Reading
@@ -37,10 +37,7 @@ class ZonePwm(NamedTuple):
 
 
 class AutoDimmer(Dimmer):
-    """A light with auto-brightness: by the chip where it can, else in software.
-
-    `modes` has the bit for each channel that lets the chip set its level.
-    """
+    """A light with auto-brightness: by the chip where it can, else in software."""
 
     def __init__(
         self,
@@ -50,6 +47,7 @@ class AutoDimmer(Dimmer):
         modes: Sequence[Field[bool]],
         mapper: Mapper | None,
     ) -> None:
+        """`modes` has the bit for each channel that lets the chip set its level."""
         super().__init__(device, key, channels)
         self._modes = modes
         self._mapper = mapper
@@ -89,28 +87,15 @@ class AutoDimmer(Dimmer):
         )
 
     @override
-    def turn_on(
-        self,
-        *,
-        brightness: int | None = None,
-        color: Sequence[int] | None = None,
-        effect: str | None = None,
-        transition: float | None = None,
-        flash: str | None = None,
-    ) -> None:
+    def turn_on(self, *, brightness: int | None = None, **options: Any) -> None:
         learning = self._mapper and self._mapper.ambient.learning.value
-        plain = brightness is not None and effect is None and flash is None
-        if learning and plain and self.state.auto and self._zone_is_known:
-            # It is learnt in `prepare`, once the zone has followed the newest reading.
-            self._to_learn.set(round(BRIGHTNESS.check(brightness)))
-            effect = AUTO_EFFECT
-        super().turn_on(
-            brightness=brightness,
-            color=color,
-            effect=effect,
-            transition=transition,
-            flash=flash,
-        )
+        if learning and brightness is not None:
+            plain = options.get("effect") is None and options.get("flash") is None
+            if plain and self.state.auto and self._zone_is_known:
+                # It is learnt in `prepare`, after the newest reading has set the zone.
+                self._to_learn.set(round(BRIGHTNESS.check(brightness)))
+                options["effect"] = AUTO_EFFECT
+        super().turn_on(brightness=brightness, **options)
 
     @override
     def found(self) -> LightState:

@@ -37,12 +37,10 @@ _TRUE_LUX = Span(0.1, 200_000, unit="lx")
 
 
 class ChipSensor(Ambient):
-    """Reads the zone, and works out the delayed zones that cannot be read.
-
-    `kilohms` is the sensor's load resistor, or 0 if that is not known.
-    """
+    """Reads the zone, and works out the delayed zones that cannot be read."""
 
     def __init__(self, device: Device, fields: SensorFields, kilohms: float) -> None:
+        """`kilohms` is the sensor's load resistor, or 0 if that is not known."""
         super().__init__(device)
         self._fields = fields
         self._kilohms = kilohms

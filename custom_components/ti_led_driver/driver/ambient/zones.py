@@ -25,10 +25,7 @@ _ROOM_SHARES = (0.04, 0.1, 0.25, 0.55, 1)
 
 
 class Mapper:
-    """Five levels, one per zone, for the lights that share them.
-
-    `zone` returns the zone whose level shows.
-    """
+    """Five levels, one per zone, for the lights that share them."""
 
     def __init__(
         self,
@@ -37,6 +34,7 @@ class Mapper:
         targets: Sequence[Setting[float]],
         zone: Callable[[], int | None],
     ) -> None:
+        """`zone` returns the zone whose level shows."""
         self.ambient = ambient
         self.lights = lights
         self.targets = targets

@@ -65,10 +65,7 @@ class Bank(ABC):
 
 
 class Banks(Part):
-    """Changes a sink's bank, or a bank's curve, with no flare on the way.
-
-    `routes` are the fields that say which bank each sink is on.
-    """
+    """Changes a sink's bank, or a bank's curve, with no flare on the way."""
 
     def __init__(
         self,
@@ -78,6 +75,7 @@ class Banks(Part):
         banks: Sequence[Bank],
         channels: Sequence[Channel],
     ) -> None:
+        """`routes` are the fields that say which bank each sink is on."""
         super().__init__(device)
         self._start_ramps = start_ramps
         self._routes = routes

@@ -1,7 +1,7 @@
 """`Device`, which holds what a chip's parts share, and `Part`, their base class."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
 from ..registers.cache import Readback, RegisterCache
 from ..registers.fields import Bits, Field
@@ -9,14 +9,6 @@ from .offers import Control, Name, Offer
 from .settings import Setting, Traits
 from .transaction import Cell, Transaction
 from .wiring import Wiring
-
-
-class Rule(NamedTuple):
-    """A check that runs after a batch of commands has changed one of some cells."""
-
-    cells: frozenset[object]
-    #: Raises `RefusedError`, or sets the cells that depend on the changed ones.
-    check: Callable[[], None]
 
 
 class Device:
@@ -30,7 +22,7 @@ class Device:
         #: By the key that each is saved under.
         self.settings: dict[str, Setting[Any]] = {}
         self.offers: dict[str, Offer] = {}
-        self.rules: list[Rule] = []
+        self.rules: list[tuple[frozenset[object], Callable[[], None]]] = []
         #: The codes that follow from the wiring.
         self.fixed: dict[Bits, int] = {}
         #: Those of the fixed fields that a fade may change for a while.
@@ -80,8 +72,11 @@ class Device:
         return setting
 
     def rule(self, cells: Iterable[object], judge: Callable[[], None]) -> None:
-        """Call `judge` after a batch of commands has changed one of these cells."""
-        self.rules.append(Rule(frozenset(cells), judge))
+        """Call `judge` after a batch of commands has changed one of these cells.
+
+        It may raise `RefusedError`, or set the cells that depend on them.
+        """
+        self.rules.append((frozenset(cells), judge))
 
     def hooks(self, hook: Callable[[Part], None]) -> list[Callable[[], None]]:
         """Return the parts' overrides of a hook, so that a hot path skips the rest."""

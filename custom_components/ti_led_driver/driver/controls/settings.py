@@ -31,10 +31,7 @@ class Traits[T](TypedDict, total=False):
 
 
 class Setting[T](Cell[T]):
-    """A saved value, and the register field that holds it if there is one.
-
-    Without a field, the traits must give `domain` and `default`.
-    """
+    """A saved value, and the register field that holds it if there is one."""
 
     def __init__(
         self,
@@ -43,6 +40,7 @@ class Setting[T](Cell[T]):
         field: Field[T] | None = None,
         **traits: Unpack[Traits[T]],
     ) -> None:
+        """Without a field, the traits must give `domain` and `default`."""
         self.key = key
         self.field = field
         self._traits = traits

@@ -57,10 +57,7 @@ class RampedChannel(Protocol):
 
 
 class RampEngine:
-    """Owns the rate field, and keeps one bank's rate from spoiling another's fade.
-
-    If the field holds two rates, the upward one begins at `up_bit`.
-    """
+    """Owns the rate field, and keeps one bank's rate from spoiling another's fade."""
 
     def __init__(
         self,
@@ -70,6 +67,7 @@ class RampEngine:
         start: Start,
         up_bit: int | None = None,
     ) -> None:
+        """If the field holds two rates, the upward one begins at `up_bit`."""
         self._up_bit = up_bit
         self._registers = registers
         self._trip = registers.trip

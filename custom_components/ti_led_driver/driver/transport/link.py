@@ -44,10 +44,7 @@ def _once(step: Step) -> bool:
 
 
 class Link:
-    """A chip's only access to its port, and only to its own address.
-
-    `names` has the registers' names, for the log.
-    """
+    """A chip's only access to its port, and only to its own address."""
 
     def __init__(
         self,
@@ -57,6 +54,7 @@ class Link:
         model: str,
         names: Mapping[int, str],
     ) -> None:
+        """`names` has the registers' names, for the log."""
         self.port = port.port if isinstance(port, Bus) else port
         self.clock = clock
         self._address = address

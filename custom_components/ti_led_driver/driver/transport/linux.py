@@ -110,13 +110,10 @@ def _owner(path: str, address: int) -> str:
 
 
 class LinuxPort(Port):
-    """One `/dev/i2c-N`. Not thread-safe: give it to a `Bus`.
-
-    It opens `path` at the first transfer. If `adapter` is given, the path must lead to
-    that adapter.
-    """
+    """One `/dev/i2c-N`. Not thread-safe: give it to a `Bus`."""
 
     def __init__(self, path: str, adapter: Adapter | None = None) -> None:
+        """`path` is opened at the first transfer, and must lead to any `adapter`."""
         self._adapter = adapter
         self._path = path
         self._handle: smbus2.SMBus | None = None

@@ -25,12 +25,10 @@ _SETTLING = 0.004
 
 
 class SelfTest(Part):
-    """Tests each sink on its own bank, so that the bank's limit still holds.
-
-    `limits` has the limit of each bank in use, in mA.
-    """
+    """Tests each sink on its own bank, so that the bank's limit still holds."""
 
     def __init__(self, chip: Chip, limits: dict[str, float]) -> None:
+        """`limits` has the limit of each bank in use, in mA."""
         super().__init__(chip)
         self._sinks = chip.sinks
         self._limits = limits

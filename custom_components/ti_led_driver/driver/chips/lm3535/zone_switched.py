@@ -1,7 +1,7 @@
 """The LM3535's bank B, which is on in some zones and off in the others."""
 
 from collections.abc import Sequence
-from typing import override
+from typing import Any, override
 
 from ...ambient.zones import ZONE_NAMES, Ambient
 from ...controls.device import Device
@@ -48,25 +48,11 @@ class ZoneSwitched(Dimmer):
         return super().get()._replace(effect=effect)
 
     @override
-    def turn_on(
-        self,
-        *,
-        brightness: int | None = None,
-        color: Sequence[int] | None = None,
-        effect: str | None = None,
-        transition: float | None = None,
-        flash: str | None = None,
-    ) -> None:
+    def turn_on(self, *, effect: str | None = None, **options: Any) -> None:
         # The zone only switches this light, so its brightness is always by hand.
         follow = effect == AUTO_EFFECT
-        super().turn_on(
-            brightness=brightness,
-            color=color,
-            effect=None if follow else effect,
-            transition=transition,
-            flash=flash,
-        )
-        if effect is not None and flash is None:
+        super().turn_on(effect=None if follow else effect, **options)
+        if effect is not None and options.get("flash") is None:
             self._following.set(follow)
 
     @override
