@@ -1,4 +1,4 @@
-# The demo's dashboard, made of stock cards. dashboard.md says how to use it with real chips.
+# The demo's dashboard, made of stock cards. reference/demo.md says how to use it with real chips.
 views:
   - title: Chips
     path: chips
@@ -171,6 +171,15 @@ views:
             features:
               - type: button
             features_position: inline
+          - type: tile
+            entity: input_number.hall_light
+            name: Hall light
+            features:
+              - type: numeric-input
+                style: slider
+          - type: tile
+            entity: switch.simulated_lm3632a_backlight_auto_brightness
+            name: Backlight auto
           - type: heading
             heading: LCD bias
             icon: mdi:plus-minus-variant
@@ -181,14 +190,14 @@ views:
               - type: toggle
             features_position: inline
           - type: tile
-            entity: number.simulated_lm3632a_positive_bias_voltage
+            entity: number.simulated_lm3632a_positive_volts
             name: Positive
             hide_state: true
             features:
               - type: numeric-input
                 style: buttons
           - type: tile
-            entity: number.simulated_lm3632a_negative_bias_voltage
+            entity: number.simulated_lm3632a_negative_volts
             name: Negative
             hide_state: true
             features:
@@ -241,8 +250,8 @@ views:
                 name: Backlight overvoltage
               - entity: binary_sensor.simulated_lm3632a_backlight_overcurrent
                 name: Backlight overcurrent
-              - entity: binary_sensor.simulated_lm3632a_bias_boost_overvoltage
-                name: Bias boost overvoltage
+              - entity: binary_sensor.simulated_lm3632a_bias_supply_overvoltage
+                name: Bias supply overvoltage
               - entity: binary_sensor.simulated_lm3632a_negative_bias_overvoltage
                 name: Negative bias overvoltage
               - entity: binary_sensor.simulated_lm3632a_positive_bias_short
@@ -425,7 +434,7 @@ views:
                 name: Power
               - entity: switch.simulated_lm3632a_simulator_overheating
                 name: Overheating
-              - entity: switch.simulated_lm3632a_simulator_backlight_overvoltage
+              - entity: switch.simulated_lm3632a_sim_backlight_overvoltage
                 name: Backlight overvoltage
               - entity: switch.simulated_lm3632a_simulator_positive_bias_short
                 name: Positive bias short

@@ -12,6 +12,8 @@ is_zone:
         select:
           translation_key: zone
           multiple: true
+          # Checkboxes would show zones that YAML gives as numbers unticked.
+          mode: dropdown
           options:
             - { value: "0", label: Zone 0 (darkest) }
             - { value: "1", label: Zone 1 }

@@ -110,9 +110,8 @@ class ChipConfigFlow(LocationSteps, domain=DOMAIN):
                 partial(read_settings, bus, self._location.address, chip)
             )
         known = self._board.answers if self._board else {}
-        self._draft = WiringDraft(
-            chip, held, {**self._stored.get(CONF_WIRING, {}), **known}
-        )
+        suggested = {**self._stored.get(CONF_WIRING, {}), **known}
+        self._draft = WiringDraft(chip, held, suggested, cautious=self._quick)
         return await self.async_step_wiring()
 
     async def _async_finish(self) -> ConfigFlowResult:

@@ -8,7 +8,7 @@ dim:
   fields:
     percent:
       required: true
-      example: 30
+      default: 30
       selector:
         number:
           min: 1
@@ -69,14 +69,14 @@ set_pattern:
           mode: box
     high_time:
       required: true
-      example: 0.5
+      default: 0.5
       selector: *short_time
     fall:
       example: 1
       selector: *slope
     low_time:
       required: true
-      example: 2
+      default: 2
       selector:
         number:
           min: 0
@@ -133,11 +133,11 @@ set_zones:
         domain: light
   fields:
     boundaries:
-      example: "50, 150, 400, 800"
+      example: "10, 50, 150, 400"
       selector:
         text:
     hysteresis:
-      example: "10, 20, 40, 80"
+      example: "2, 10, 30, 80"
       selector:
         text:
     targets:

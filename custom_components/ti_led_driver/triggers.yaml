@@ -21,6 +21,8 @@ zone_changed:
         select:
           translation_key: zone
           multiple: true
+          # Checkboxes would show zones that YAML gives as numbers unticked.
+          mode: dropdown
           options:
             - { value: "0", label: Zone 0 (darkest) }
             - { value: "1", label: Zone 1 }

@@ -18,6 +18,29 @@ from .server import Server, ServerError
 
 ROOT = Path(__file__).parents[2]
 DASHBOARD = "led-drivers"
+# The tutorial's two sensors and a doorbell, which are worked from the dashboard.
+HALL = """\
+input_boolean:
+  motion: {name: Motion, icon: "mdi:motion-sensor", initial: true}
+input_button:
+  doorbell: {name: Doorbell, icon: "mdi:doorbell"}
+input_number:
+  hall_light:
+    {name: Hall light, icon: "mdi:white-balance-sunny", unit_of_measurement: lx,
+     min: 0, max: 500, step: 5, initial: 80}
+template:
+  - sensor:
+      - name: Hall illuminance
+        unique_id: hall_illuminance
+        device_class: illuminance
+        unit_of_measurement: lx
+        state: "{{ states('input_number.hall_light') | int(0) }}"
+    binary_sensor:
+      - name: Hall motion
+        unique_id: hall_motion
+        device_class: motion
+        state: "{{ is_state('input_boolean.motion', 'on') }}"
+"""
 
 
 def say(text: str) -> None:
@@ -33,12 +56,7 @@ async def show_progress() -> None:
 
 
 async def set_up_panel(client: Client, panel: dict[str, str]) -> None:
-    """Let a toggle and a button stand in for a motion sensor and a doorbell."""
-    await client.command(
-        "input_boolean/create", name="Motion", icon="mdi:motion-sensor"
-    )
-    await client.command("input_button/create", name="Doorbell", icon="mdi:doorbell")
-    await client.call("turn_on", "input_boolean.motion")
+    """Have a panel wake on motion and on the doorbell."""
     light = await client.command(
         "config/entity_registry/get", entity_id=panel["backlight"]
     )
@@ -47,7 +65,7 @@ async def set_up_panel(client: Client, panel: dict[str, str]) -> None:
         "POST", flows, json={"handler": light["config_entry_id"]}
     )
     answers = {
-        "motion_sensors": ["input_boolean.motion"],
+        "motion_sensors": ["binary_sensor.hall_motion"],
         "wake_entities": ["input_button.doorbell"],
         "dim_after": {"seconds": 5},
         "off_after": {"seconds": 20},
@@ -62,8 +80,11 @@ async def furnish(client: Client) -> None:
     """Add the chips, wake and sleep, and the dashboard."""
     for chip, sample in SAMPLES.items():
         say(f"==> Adding a simulated {chip.upper()}")
+        wiring = {**sample.wiring, **sample.limits}
+        if "lcd_bias" in wiring:
+            wiring["illuminance_entity"] = "sensor.hall_illuminance"
         entities = await client.add_simulated_chip(
-            chip, f"0x{sample.address:02X}", **sample.wiring, **sample.limits
+            chip, f"0x{sample.address:02X}", **wiring
         )
         for key, how in sample.scene.items():
             await client.call("turn_on", entities[key], **how)
@@ -124,7 +145,10 @@ def main(port: int) -> int | str:
         )
         shutil.copytree(ROOT / "blueprints", config / "blueprints")
         try:
-            return asyncio.run(serve(Server(Path(sys.prefix), config, port)))
+            server = Server(Path(sys.prefix), config, port)
+            with (config / "configuration.yaml").open("a", encoding="utf-8") as file:
+                file.write(HALL)
+            return asyncio.run(serve(server))
         except (ApiError, ServerError) as error:
             return f"error: {error}"
 

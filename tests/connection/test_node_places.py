@@ -29,7 +29,7 @@ async def test_nodes_with_the_action_are_offered_by_name(rig, node):
     assert node.bus == f"esphome:{node.entry.entry_id}"
     assert bus_field(await rig.begin()) == (
         node.bus,
-        {node.bus: node.entry.title, "simulated": "Simulated"},
+        {node.bus: node.entry.title, "simulated": "Simulated", "other": "Another bus"},
     )
 
 

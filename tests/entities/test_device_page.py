@@ -24,7 +24,7 @@ def enabled(board):
 async def test_a_lights_settings_and_sensors_take_its_name(rig):
     board = await rig.add("lm3533", **SENSOR)
     entity_ids = board.entity_ids()
-    assert name(board, "full_scale_bank_a") == "Bank A full scale"
+    assert name(board, "full_scale_bank_a") == "Bank A max"
 
     await board.reconfigure(name_bank_a="Hall {panel}", name_bank_c="Mail")
 
@@ -88,7 +88,7 @@ async def test_the_rest_can_be_enabled_and_full_set_up_has_it_all(rig):
     await board.reload()
     await board.set("curve_bank_a", "linear")
     await board.on("bank_a", brightness=128)
-    assert board.milliamps("iled1") == pytest.approx(20.2 * 128 / 255, rel=0.01)
+    assert board.milliamps("iled1") == pytest.approx(17.8 * 128 / 255, rel=0.01)
 
     full = await rig.add("lm3532", bus=2)
     assert set(full.entity_ids()) - enabled(full) == {"dim_bank_b", "dim_bank_c"}

@@ -34,8 +34,26 @@ async def test_all_five_run_side_by_side_and_say_what_they_are(rig):
         assert 17 < float(board.state(f"sim_current_{FIRST_LIGHT[chip][1]}")) <= 20.2
     assert not adapter.log
 
-    again = await rig.answer(await rig.begin(), {"chip": "lm3532", "bus": "Simulated "})
-    assert again["reason"] == "already_configured"
+
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_any_number_of_one_model_are_chips_of_their_own(rig, chip):
+    light, sink = FIRST_LIGHT[chip]
+    boards = [
+        await add_simulated(rig, chip, **{f"max_current_{light}": limit})
+        for limit in (5, 9, 13)
+    ]
+    assert len({board.entry.title for board in boards}) == 3
+    await rig.hass.config_entries.async_remove(boards.pop(0).entry.entry_id)
+    boards.append(await add_simulated(rig, chip))
+    for board in boards[:2]:
+        await board.on(light)
+    await boards[0].reload()
+    await boards[1].reconfigure()
+    await rig.advance(1.5)
+
+    found = [float(board.state(f"sim_current_{sink}")) for board in boards]
+    assert 0 == found[2] < 7 < found[0] <= 9 < found[1] <= 13
+    assert boards[1].entry.title.endswith("(3)")
 
 
 async def test_the_zone_follows_the_simulated_light(rig):

@@ -442,6 +442,6 @@ async def test_main_is_not_lit_where_that_would_power_an_oled_panel(rig, powered
 async def test_the_report_is_in_the_homes_language_and_the_block_in_english(rig):
     rig.hass.config.language = "de"
     user, _ = await check(await rig.add("lm3532", name_bank_a="Flur"))
-    assert "Flur leuchtete" in user.report
+    assert "Flur hat wie erwartet geleuchtet" in user.report
     assert "Bank A lit" in user.markdown
     assert "Flur" not in user.markdown

@@ -70,7 +70,7 @@ async def finish(rig, result, **answers):
 
 
 async def test_a_real_bus_is_suggested_and_never_the_simulator(rig):
-    assert shown(await rig.begin())["bus"] == rig.path(1)
+    assert shown(await rig.begin())["bus"] is None
     rig.adapter(7)
     assert shown(await rig.begin())["bus"] == rig.path(7)
 
@@ -91,6 +91,7 @@ async def test_buses_are_listed_by_number_with_adapter_names_and_not_opened(rig)
         (rig.path(2), "i2c-2 MCP2221 usb-i2c bridge"),
         (rig.path(10), "i2c-10"),
         ("simulated", "Simulated"),
+        ("other", "Another bus"),
     ]
     assert shown(result) == {
         "chip": None,
@@ -98,6 +99,17 @@ async def test_buses_are_listed_by_number_with_adapter_names_and_not_opened(rig)
         "setup": "quick",
         "enable_entity": None,
     }
+
+
+async def test_another_bus_asks_for_its_path(rig):
+    rig.plug("lm3528")
+
+    result = await rig.submit(await rig.begin(), chip="lm3528", bus="other")
+
+    assert (result["step_id"], result["errors"]) == ("user", None)
+    assert result["data_schema"].schema["bus"].selector_type == "text"
+    assert (shown(result)["chip"], shown(result)["bus"]) == ("lm3528", None)
+    assert (await rig.submit(result, chip="lm3528", bus="1"))["step_id"] == "address"
 
 
 @pytest.mark.parametrize("typed", ["1", " 01 ", "i2c-1", "I2C-1\t", " {path} "])

@@ -77,12 +77,19 @@ async def test_a_raised_limit_offers_the_full_scale(rig, chip, follow, milliamps
 
     offer = await submit(board, form, max_current_bank_a=15)
 
-    assert "stayed where it was" in texts(offer, "options")[""]
+    assert "nothing is brighter yet" in texts(offer, "options")[""]
+    assert "RGB" not in str(texts(offer, "options"))
     assert texts(offer, "options")[""].endswith("\n- Hall: 5 mA → 14.6 mA")
     assert values(offer) == {"raise_full_scale": False}
     assert board.milliamps(sink) == pytest.approx(5)
     await walk(rig, offer, {"raise_full_scale": follow}, "options")
     assert board.milliamps(sink) == pytest.approx(milliamps)
+
+
+async def test_a_raised_rgb_limit_says_that_the_colours_become_alike(rig):
+    board = await rig.add("lm3533", rgb_light=True, max_current_rgb=5)
+    offer = await submit(board, await configure(board, "limits"), max_current_rgb=15)
+    assert "all get the same current" in texts(offer, "options")[""]
 
 
 async def test_the_full_scale_of_a_chip_that_has_gone(rig):
@@ -232,6 +239,46 @@ async def test_auto_brightness_from_a_sensor_elsewhere(rig, chip):
     await rig.advance(20)
     assert board.state("als_zone") == "0"
     assert 4 < board.milliamps(sink) <= 5.001
+
+
+async def heading(board):
+    return texts(await configure(board, "auto_brightness"), "options")[""]
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_the_form_shows_the_reading_of_a_sensor_elsewhere(rig, chip):
+    board = await rig.add(chip, illuminance_entity=LUX)
+    assert "**zone ?** \n" in await heading(board)
+    rig.hass.states.async_set(LUX, "0.08", {"unit_of_measurement": "klx"})
+    await rig.advance(6)
+    assert "**zone 2** (80 lx)" in await heading(board)
+
+
+@pytest.mark.parametrize("chip", AMBIENT_CHIPS)
+async def test_the_form_shows_the_reading_of_the_boards_sensor(rig, chip):
+    board = await add_zoned(rig, chip)
+    await to_zone(board, 3)
+    # The LM3535 tells only the zone.
+    lux = "" if chip == "lm3535" else f"({float(board.state('illuminance')):.0f} lx)"
+    assert f"**zone 3** {lux}\n" in await heading(board)
+
+
+@pytest.mark.parametrize("chip", ["lm3532", "lm3533"])
+async def test_boundaries_in_volts_come_with_a_voltage_to_tune_by(rig, chip):
+    board, _ = await add_quickly(rig, chip, light_sensor=True)
+    board.chip.set("ambient_light", 200)
+    await rig.advance(20)
+    volts = float(board.state("als_voltage"))
+    assert volts > 0.1
+    assert f"({volts:.2f} V)" in await heading(board)
+
+
+@pytest.mark.parametrize("chip", AMBIENT_CHIPS)
+async def test_two_sensors_are_refused_once(rig, chip):
+    board = await add_zoned(rig, chip)
+    form = await configure(board, "light_sensor")
+    result = await submit(board, form, illuminance_entity=LUX)
+    assert result["errors"] == {"illuminance_entity": "two_sensors"}
 
 
 async def test_zones_that_are_refused_change_nothing(rig):

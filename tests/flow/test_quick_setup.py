@@ -41,11 +41,15 @@ async def test_four_short_screens_give_what_the_full_set_up_gives(rig, chip, wir
 
     assert [screen["last_step"] for screen in screens] == [False, False, False, True]
     assert "last step" in texts(screens[-1])[""]
-    assert max(len(in_sight(screen)) for screen in screens) <= 8
+    # The LM3533 and LM3535 have a field for each of their seven or eight pins.
+    most = {"lm3533": 11, "lm3535": 10}.get(chip, 8)
+    assert len(in_sight(screens[2])) <= most
+    assert max(len(in_sight(screens[n])) for n in (0, 1, 3)) <= 8
     seen = {key for screen in screens for key in in_sight(screen)}
     stored = board.entry.data["wiring"]
     assert {k for k in stored if k.startswith(HARMFUL) and k != "ovp_action"} <= seen
-    full = await rig.add(chip, bus=2, **wiring)
+    limits = {k: v for k, v in stored.items() if k.startswith("max_current")}
+    full = await rig.add(chip, bus=2, **wiring | limits)
     assert stored == full.entry.data["wiring"]
     assert board.entry.data["setup"] == "quick"
     assert "setup" not in full.entry.data
@@ -67,6 +71,51 @@ async def test_the_limit_holds_and_nothing_is_written_before_the_end(rig, chip):
     assert 4 < model.currents()[sink] <= 5.001
 
 
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_clicking_through_is_safe_for_20_ma_leds_on_the_worst_chip(rig, chip):
+    board, screens = await add_quickly(rig, chip)
+    limit = f"max_current_{FIRST_LIGHT[chip][0]}"
+    suggested = values(screens[-1])[limit]
+    assert f"give {suggested} mA for LEDs rated 20 mA" in texts(screens[-1])[limit]
+
+    await rig.hass.services.async_call(
+        "light", "turn_on", {"entity_id": "all", "brightness": 255}, blocking=True
+    )
+    await rig.advance(0.1)
+
+    worst = 1 + board.chip.tolerance[FIRST_LIGHT[chip][1]]
+    assert 18.5 < max(board.chip.currents().values()) * worst <= 20
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_a_lit_panel_is_not_dimmed_by_the_suggested_limit(rig, chip):
+    light, sink = FIRST_LIGHT[chip]
+    first = await rig.add(chip)
+    await first.on(light, brightness=255)
+    lit = first.milliamps(sink)
+    await rig.hass.config_entries.async_remove(first.entry.entry_id)
+
+    board, _ = await add_quickly(rig, chip)
+
+    assert board.milliamps(sink) == lit > 18.5
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_the_leds_come_first_and_the_sensors_stand_together(rig, chip):
+    fields = in_sight(await first_wiring_screen(rig, chip))
+    first = {"lm3528": "main_fitted", "lm3632a": "strings"}
+    assert fields[0] == first.get(chip, FIRST_LIGHT[chip][1])
+    if chip not in first:
+        assert fields[fields.index("light_sensor") + 1] == "illuminance_entity"
+
+
+@pytest.mark.parametrize(("bus", "warns"), [("1", True), ("simulated", False)])
+async def test_only_a_real_bus_warns_of_other_devices(rig, bus, warns):
+    rig.plug("lm3532")
+    result = await submit(rig, await rig.begin(), chip="lm3532", bus=bus)
+    assert ("relay board" in texts(result)[""]) is warns
+
+
 async def test_a_program_may_leave_the_sections_out(rig):
     result = await first_wiring_screen(rig, "lm3533")
     result = await rig.submit(await rig.submit(result, rgb_light=True))
@@ -82,7 +131,7 @@ async def test_what_a_lit_chip_holds_is_the_first_choice(rig):
 
     choices = screens[1]["data_schema"].schema["board"].config["options"]
     assert choices[0]["value"] == values(screens[1])["board"] == "held"
-    assert choices[1]["label"] == "Motorola Droid 4 (torvalds/linux)"
+    assert choices[1]["label"] == "Motorola Droid 4"
     assert board.milliamps("iled1") == pytest.approx(10.6)
 
 
@@ -176,7 +225,9 @@ async def test_names_and_a_sensor_are_stored_only_if_given(rig, chip, setup):
 
     board, _ = await add_quickly(rig, chip, setup=setup, **given)
 
-    plain = (await rig.add(chip, bus=2, **{key: " "})).entry.data["wiring"]
+    rig.plug(chip, bus=2)
+    other, _ = await add_quickly(rig, chip, setup=setup, bus="2", **{key: " "})
+    plain = other.entry.data["wiring"]
     assert not given.keys() & plain.keys()
     assert board.entry.data["wiring"] == plain | given | {key: "Hall panel"}
 
@@ -199,7 +250,7 @@ async def test_one_sensor_or_the_other(rig, chip):
 
     result = await submit(rig, result, light_sensor=True, illuminance_entity=LUX)
 
-    assert result["errors"]["illuminance_entity"] == "two_sensors"
+    assert result["errors"] == {"illuminance_entity": "two_sensors"}
     _, result = await walk(rig, await submit(rig, result, illuminance_entity=None), {})
     assert "illuminance_entity" not in result["data"]["wiring"]
 

@@ -135,13 +135,13 @@ def test_the_steps_before_the_wiring():
             assert placeholders(text) <= (
                 set()
                 if name == "user"
-                else LOCATION | ({"other", "old_bus"} if name == "trade" else set())
+                else LOCATION | ({"other", "old_bus"} if name == "trade" else {"note"})
             )
 
 
 def test_options(explored):
     options = defaultdict(
-        set, chip=set(driver.CHIPS), bus={"simulated"}, setup={"quick", "full"}
+        set, chip=set(driver.CHIPS), bus={"simulated", "other"}, setup={"quick", "full"}
     )
     for questions, _ in explored:
         for question in questions:

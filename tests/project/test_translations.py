@@ -11,8 +11,8 @@ from tests.manual import flattened
 ENGLISH = flattened(TEXTS)
 GERMAN = flattened(json.loads((PACKAGE / "translations/de.json").read_text("utf-8")))
 PAIRS = [(path, ENGLISH[path], GERMAN[path]) for path in ENGLISH if path in GERMAN]
-#: The characters of a name that surely fit in a row of the device page, on a phone.
-ROOM = {"number": 0, "switch": 30}
+#: The characters of a name that fit in a row of the device page, at 1280 px.
+ROOM = {"number": 14, "switch": 26}
 USUAL_ROOM = 20
 
 

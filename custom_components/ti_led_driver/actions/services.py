@@ -147,7 +147,7 @@ _ACTIONS = (
         name="dim",
         run=_dim,
         fields={
-            probatio.Required("percent"): number,
+            probatio.Required("percent", msg="Level is missing"): number,
             probatio.Optional("transition"): number,
         },
         reach=Reach(_is_dimmable, for_rooms=True),

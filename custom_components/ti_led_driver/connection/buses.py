@@ -22,6 +22,7 @@ from ..driver import Adapter, Bus, LinuxPort, NoAnswerError, Port, bus_identity
 from ..simulator import MODELS, SimulatedChip
 from .node import NodePort
 
+_CONF_NUMBER = "simulator_number"
 _BUSES: HassKey[dict[tuple[str, Adapter | None], Bus]] = HassKey(f"{DOMAIN}_buses")
 _SIMULATED: HassKey[dict[str, SimulatedChip]] = HassKey(f"{DOMAIN}_simulated")
 
@@ -36,6 +37,8 @@ class Location(NamedTuple):
     adapter: Adapter | None = None
     #: For a node's bus: its last known name, kept even if the node is deleted.
     node_name: str | None = None
+    #: Tells simulated chips of one model and address apart.
+    number: int = 1
 
     @classmethod
     def of(cls, data: Mapping[str, Any]) -> Location:
@@ -44,7 +47,8 @@ class Location(NamedTuple):
         if stored := data.get(CONF_ADAPTER):
             adapter = Adapter(**stored | {"twins": tuple(stored["twins"])})
         address, name = int(data[CONF_ADDRESS], 16), data.get(CONF_NODE_NAME)
-        return cls(data[CONF_CHIP], data[CONF_BUS], address, adapter, name)
+        number = data.get(_CONF_NUMBER, 1)
+        return cls(data[CONF_CHIP], data[CONF_BUS], address, adapter, name, number)
 
     @property
     def data(self) -> dict[str, Any]:
@@ -58,6 +62,8 @@ class Location(NamedTuple):
             data[CONF_ADAPTER] = adapter._asdict() | {"twins": list(adapter.twins)}
         if self.node_name is not None:
             data[CONF_NODE_NAME] = self.node_name
+        if self.number > 1:
+            data[_CONF_NUMBER] = self.number
         return data
 
     @property
@@ -88,7 +94,8 @@ class Location(NamedTuple):
         """The name of the config entry."""
         words = self.words
         if self.simulated:
-            return f"Simulated {words['chip']} at {words['address']}"
+            number = f" ({self.number})" if self.number > 1 else ""
+            return f"Simulated {words['chip']} at {words['address']}{number}"
         bus = self.node_name or PurePath(self.bus).name
         return f"{words['chip']} on {bus} at {words['address']}"
 
@@ -128,7 +135,8 @@ class _SimulatedPort(Port):
 
 
 def _simulated_id(location: Location) -> str:
-    return f"{SIMULATED}_{location.chip}_{location.address:02x}"
+    number = f"_{location.number}" if location.number > 1 else ""
+    return f"{SIMULATED}_{location.chip}_{location.address:02x}{number}"
 
 
 @callback

@@ -15,7 +15,14 @@ _PRESENCE_TIMES = ("dim_after", "off_after")
 _DAILY = (
     *(PROBLEM_KEY, ZONE_KEY, "auto_brightness"),
     *("flash", "lcd_bias", "oled_supply", "gpio", "hwen_pin"),
-    *("illuminance", "self_test", "dim", "sim_ambient_light", "sim_power"),
+    *(
+        "illuminance",
+        "als_voltage",
+        "self_test",
+        "dim",
+        "sim_ambient_light",
+        "sim_power",
+    ),
 )
 # These leave room for wake and sleep, which is set up later.
 _OCCASIONAL = (
@@ -34,6 +41,9 @@ def enabled_keys(offers: Sequence[Offer | Output], *, quick: bool) -> set[str]:
     ]
     if not quick:
         return {name.key for name in names}
+    # The voltage is what zones are tuned by, until the sensitivity is known.
+    if any(name.kind == "illuminance" for name in names):
+        names = [name for name in names if name.kind != "als_voltage"]
     chosen = set(lights)
 
     def add_what_fits(kinds: Sequence[str], most: int) -> None:

@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from pathlib import PurePath
+from typing import Any, override
 
+from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.selector import (
     SelectOptionDict,
     SelectSelector,
@@ -21,14 +23,21 @@ def local_labels(found: Mapping[str, str]) -> dict[str, str]:
     }
 
 
+class _BusSelector(SelectSelector):
+    """A script may give any bus. With `custom_value`, the frontend shows no labels."""
+
+    @override
+    def __call__(self, data: Any) -> str:
+        return cv.string(data)
+
+
 def bus_selector(labels: Mapping[str, str]) -> SelectSelector:
-    """Return a dropdown of buses that also accepts a typed one."""
-    return SelectSelector(
+    """Return a dropdown of buses."""
+    return _BusSelector(
         SelectSelectorConfig(
             options=[
                 SelectOptionDict(value=v, label=text) for v, text in labels.items()
             ],
-            custom_value=True,
             mode=SelectSelectorMode.DROPDOWN,
             translation_key=CONF_BUS,
         )

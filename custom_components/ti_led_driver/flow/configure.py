@@ -22,8 +22,9 @@ from .draft import WiringDraft, unconnected_chip
 from .extras import LIMITS, NAME
 from .presence_form import PresenceForm
 from .screen import BASE, Screen
+from .sentences import async_sentence
 from .topics import COLORS, LIGHT_SENSOR, NAMES, OUTPUTS, topic_of
-from .zone_form import STEP as AUTO_BRIGHTNESS, ZoneForm
+from .zone_form import STEP as AUTO_BRIGHTNESS, ZoneForm, present_light
 
 CONF_RAISE = "raise_full_scale"
 # The errors that the zone form has texts for. Any other is shown as "not_applied".
@@ -136,7 +137,8 @@ class ConfigureFlow(CheckSteps):
             error = await self._async_send_zones(coordinator, given)
             if error is None:
                 return self._done()
-        form = self._zones.screen.form(draft, error, self._zones.placeholders)
+        now = present_light(self.hass, coordinator.chip, self._stored)
+        form = self._zones.screen.form(draft, error, self._zones.placeholders | now)
         return self.async_show_form(**form)
 
     async def async_step_presence(
@@ -184,12 +186,15 @@ class ConfigureFlow(CheckSteps):
             f"- {names[light]}: {chip.snapshot[_scale_key(light)]:g} mA → {new:g} mA"
             for light, new in self._raised_maximums.items()
         )
+        scales = "\n".join(lines)
+        if any(chip.outputs[light].colored for light in self._raised_maximums):
+            scales += "\n\n" + await async_sentence(self.hass, "colors_alike")
         schema = {probatio.Required(CONF_RAISE, default=False): BooleanSelector()}
         return self.async_show_form(
             step_id="full_scale",
             data_schema=probatio.Schema(schema),
             errors=errors,
-            description_placeholders={"scales": "\n".join(lines)},
+            description_placeholders={"scales": scales},
         )
 
     def _draft(self) -> WiringDraft:

@@ -2,13 +2,15 @@
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from ..driver import Bytes, Chip, LinuxPort, Question, RefusedError, Wiring
 from . import extras
-from .extras import OptionalField
+from .extras import OWN_SENSOR, OptionalField
 
 type Field = Question | OptionalField
+
+_COMMON_RATING = 20  # mA
 
 
 def unconnected_chip(chip: type[Chip], wiring: Mapping[str, Any]) -> Chip:
@@ -36,10 +38,21 @@ class WiringDraft:
     """Holds the answers so far, and works out which fields they lead to."""
 
     def __init__(
-        self, chip: type[Chip], held: Bytes, suggested: Mapping[str, Any]
+        self,
+        chip: type[Chip],
+        held: Bytes,
+        suggested: Mapping[str, Any],
+        *,
+        cautious: bool = False,
     ) -> None:
-        """Take the defaults from `suggested`, or else from the chip's registers."""
+        """Take the defaults from `suggested`, or else from the chip's registers.
+
+        If `cautious`, a light that is off is offered `safe_limit` at most.
+        """
         self.chip = chip
+        self._cautious = cautious
+        #: The mA at which even a chip at the top of its tolerance suits common LEDs.
+        self.safe_limit = 100 * _COMMON_RATING // (100 + chip.tolerance)
         self._held = held
         self.suggested = dict(suggested)
         #: None stands for an optional field that was left empty.
@@ -67,6 +80,8 @@ class WiringDraft:
             return self.suggested.get(field.key)
         with suppress(KeyError, RefusedError):
             return field.domain.check(self.suggested[field.key])
+        if self._cautious and field.dark:
+            return min(cast("float", field.default), self.safe_limit)
         return field.default
 
     def load(self, answers: Mapping[str, Any]) -> None:
@@ -103,9 +118,14 @@ class WiringDraft:
             if len(answers) == len(fields) or error.details.get("field") in new:
                 raise
             leds = Leds()
-        optional = [extras.SENSOR, *extras.names(leds.lights)]
-        answers |= {e.key: given[e.key] for e in optional if e.key in given}
-        return fields + optional, answers, leds
+        names = extras.names(leds.lights)
+        answers |= {
+            e.key: given[e.key] for e in (extras.SENSOR, *names) if e.key in given
+        }
+        # The two kinds of sensor stand together.
+        keys = [field.key for field in fields]
+        at = keys.index(OWN_SENSOR) + 1 if OWN_SENSOR in keys else len(keys)
+        return [*fields[:at], extras.SENSOR, *fields[at:], *names], answers, leds
 
 
 def _checked(question: Question, value: object) -> Any:

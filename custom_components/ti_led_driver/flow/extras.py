@@ -17,6 +17,7 @@ from ..driver import RefusedError
 WIRING, LIMITS = "wiring", "limits"
 OWN_SENSOR = "light_sensor"
 NAME = "name_"
+TWO_SENSORS = "two_sensors"
 
 
 class OptionalField(NamedTuple):

@@ -1,6 +1,7 @@
 """Which fields go on which form, in full set-up, quick set-up and Configure."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 
 from ..driver import About, Question
 from .draft import Field, WiringDraft
@@ -43,7 +44,8 @@ def quick(draft: WiringDraft) -> Screen:
     fields = [field for field in draft.unanswered if field.step == WIRING]
     follow_ups = [q for f in fields if isinstance(f, Question) for q in f.follow_ups]
     fields += [OptionalField(q.step, q.key, selector_for(q)) for q in follow_ups]
-    return _screen(QUICK_BOARD, fields, _board_section, OUTPUTS)
+    # Which LEDs are fitted is the main question, however many pins the chip has.
+    return replace(_screen(QUICK_BOARD, fields, _board_section), leading=OUTPUTS)
 
 
 def _board_section(field: Field) -> str | None:

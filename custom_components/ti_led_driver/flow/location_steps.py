@@ -17,6 +17,8 @@ from homeassistant.helpers.selector import (
     EntitySelectorConfig,
     SelectSelector,
     SelectSelectorConfig,
+    SelectSelectorMode,
+    TextSelector,
 )
 import probatio
 
@@ -56,8 +58,10 @@ from ..driver import (
 from ..inputs.enable_switch import ENABLE_DOMAINS, async_turn_on, can_enable
 from ..storage.versions import is_newer
 from .bus_field import bus_selector, local_labels
+from .sentences import async_sentence
 
 _CONF_TRADE = "trade"
+_OTHER_BUS = "other"
 
 
 class LocationSteps(ConfigFlow, ABC):
@@ -95,7 +99,9 @@ class LocationSteps(ConfigFlow, ABC):
         """Ask for the chip and the bus, and open the bus."""
         error: DriverError | None = None
         field = CONF_BUS
-        if user_input is not None:
+        if user_input is not None and user_input[CONF_BUS] == _OTHER_BUS:
+            user_input = user_input | {CONF_BUS: ""}
+        elif user_input is not None:
             self._quick = user_input.get(CONF_SETUP) == QUICK
             self._enable = user_input.get(CONF_ENABLE_ENTITY)
             try:
@@ -107,20 +113,20 @@ class LocationSteps(ConfigFlow, ABC):
                     return await self.async_step_address()
                 error, field = RefusedError("enable_unfit"), CONF_ENABLE_ENTITY
 
-        found = await self.hass.async_add_executor_job(list_buses)
-        nodes = {NODE_PREFIX + key: name for key, name in list_nodes(self.hass).items()}
-        if name := self._stored.get(CONF_NODE_NAME):  # it may not be listed now
-            nodes.setdefault(self._stored[CONF_BUS], name)
-        labels = nodes | local_labels(found) | {SIMULATED: "Simulated"}
+        labels, bus = await self._async_buses()
         # The model cannot change: the entities and saved settings depend on it.
         chips = [self._stored[CONF_CHIP]] if self._entry else list(CHIPS)
+        typed = user_input is not None and user_input[CONF_BUS] not in labels
         schema: dict[probatio.Marker, Any] = {
             probatio.Required(CONF_CHIP): SelectSelector(
-                SelectSelectorConfig(options=chips, translation_key=CONF_CHIP)
+                SelectSelectorConfig(
+                    options=chips,
+                    mode=SelectSelectorMode.DROPDOWN,
+                    translation_key=CONF_CHIP,
+                )
             ),
-            probatio.Required(CONF_BUS): bus_selector(labels),
-            probatio.Optional(CONF_ENABLE_ENTITY): EntitySelector(
-                EntitySelectorConfig(domain=ENABLE_DOMAINS)
+            probatio.Required(CONF_BUS): (
+                TextSelector() if typed else bus_selector(labels)
             ),
         }
         if self._entry is None:
@@ -128,20 +134,35 @@ class LocationSteps(ConfigFlow, ABC):
             schema[probatio.Optional(CONF_SETUP)] = SelectSelector(
                 SelectSelectorConfig(options=[QUICK, FULL], translation_key=CONF_SETUP)
             )
-        # Given no value, the frontend would preselect the first bus or the simulator.
-        if (entry := self._entry) is not None:
-            # The stored number may be another board's by now.
-            bus = await async_certain_bus(self.hass, entry) or ""
-        else:
-            spare = await self.hass.async_add_executor_job(
-                list, filter(is_spare, found)
-            )
-            bus = next(iter([*spare, *nodes]), "" if found else bus_path("1"))
+        schema[probatio.Optional(CONF_ENABLE_ENTITY)] = EntitySelector(
+            EntitySelectorConfig(domain=ENABLE_DOMAINS)
+        )
         prefilled = self.add_suggested_values_to_schema(
             probatio.Schema(schema),
             user_input or {CONF_SETUP: QUICK} | self._stored | {CONF_BUS: bus},
         )
         return self._show_form("user", prefilled, error, field)
+
+    async def _async_buses(self) -> tuple[dict[str, str], str]:
+        """Return the buses with their labels, and the one to suggest.
+
+        That is "" for none: given no value, the frontend would preselect the first.
+        """
+        found = await self.hass.async_add_executor_job(list_buses)
+        nodes = {NODE_PREFIX + key: name for key, name in list_nodes(self.hass).items()}
+        if name := self._stored.get(CONF_NODE_NAME):  # it may not be listed now
+            nodes.setdefault(self._stored[CONF_BUS], name)
+        labels = nodes | local_labels(found) | {SIMULATED: "Simulated"}
+        if (entry := self._entry) is not None:
+            # The stored number may be another board's by now.
+            if bus := await async_certain_bus(self.hass, entry) or "":
+                labels.setdefault(bus, bus)
+        else:
+            spare = await self.hass.async_add_executor_job(
+                list, filter(is_spare, found)
+            )
+            bus = next(iter([*spare, *nodes]), "")
+        return labels | {_OTHER_BUS: "Another bus"}, bus
 
     async def _async_open(self, chip: str, typed: str) -> None:
         bus = bus_path(typed)
@@ -149,7 +170,10 @@ class LocationSteps(ConfigFlow, ABC):
             bus = SIMULATED
         location = Location(chip, bus, CHIPS[chip].addresses[0])
         if bus == self._stored.get(CONF_BUS):
-            location = location._replace(node_name=self._stored.get(CONF_NODE_NAME))
+            stored = Location.of(self._stored)
+            location = location._replace(
+                node_name=stored.node_name, number=stored.number
+            )
         self._location = await async_identify(self.hass, location)
         async with borrowed(self.hass, self._location) as opened:
             await opened.run(opened.open)
@@ -190,7 +214,14 @@ class LocationSteps(ConfigFlow, ABC):
                 SelectSelectorConfig(options=addresses)
             )
         }
-        return self._show_form("address", probatio.Schema(schema), error)
+        result = self._show_form("address", probatio.Schema(schema), error)
+        words = self._location.words
+        note = "address_simulated" if self._location.simulated else "address_is_read"
+        result["description_placeholders"] = {
+            **(result["description_placeholders"] or {}),
+            "note": await async_sentence(self.hass, note, words),
+        }
+        return result
 
     async def async_step_mismatch(
         self, user_input: dict[str, Any] | None = None
@@ -236,7 +267,7 @@ class LocationSteps(ConfigFlow, ABC):
     async def _async_location_after_swap(self, other: ConfigEntry) -> Location | None:
         """Return where a swap would move the other entry, or None if it cannot."""
         hass, entry = self.hass, self._entry
-        if entry is None or is_newer(other) or self._location.simulated:
+        if entry is None or is_newer(other):
             return None
         old = await async_locate(hass, entry) or Location.of(entry.data)
         new_location = old._replace(
@@ -249,9 +280,13 @@ class LocationSteps(ConfigFlow, ABC):
     async def _async_is_taken(self) -> bool:
         """Return whether another entry uses this location and is not being swapped.
 
-        If the location is free, this also sets the flow's unique id.
+        If the location is free, this also sets the flow's unique id. A simulated chip
+        takes the next free number, so its location always is.
         """
         other = await async_entry_at(self.hass, self._location, self._entry)
+        while other is not None and self._location.simulated:
+            self._location = self._location._replace(number=self._location.number + 1)
+            other = await async_entry_at(self.hass, self._location, self._entry)
         if self._swap is not None and self._swap[0] is not other:
             self._swap = None
         if other is not None and self._swap is None:

@@ -11,7 +11,7 @@ import probatio
 
 from ..driver import AnyOf, DriverError, OneOf, Question, Span
 from .draft import Field, WiringDraft, accepts
-from .extras import NAME, OptionalField
+from .extras import NAME, TWO_SENSORS, OptionalField
 
 BASE = "base"
 # As many rows as a phone shows at once.
@@ -27,6 +27,8 @@ class Screen:
     sections: Mapping[str, Sequence[Field]] = dataclass_field(default_factory=dict)
     #: The section that starts open, if any.
     opened: str | None = None
+    #: The section that stands above the top fields and is always open, if any.
+    leading: str | None = None
     #: Whether a script written for the first release fills it in. It expects the
     #: schema to check ranges, and one error at a time.
     legacy: bool = False
@@ -69,26 +71,35 @@ class Screen:
             None,
         )
         opened = owner or self.opened
+        in_sight = [name for name in self.sections if name in (opened, self.leading)]
         rows = self._rows(draft, self.top)
         for name in sorted(self.sections, key=lambda name: name != opened):
             # With a default of its own, a section would hide those of its fields.
-            rows[probatio.Optional(name)] = section(
-                probatio.Schema(self._rows(draft, self.sections[name])),
-                {"collapsed": name != opened},
-            )
+            row = {
+                probatio.Optional(name): section(
+                    probatio.Schema(self._rows(draft, self.sections[name])),
+                    {"collapsed": name not in in_sight},
+                )
+            }
+            rows = row | rows if name == self.leading else rows | row
         errors = None
         if error is not None:
-            heights = {opened: 1 + len(self.sections.get(opened or "", ()))}
+            heights = {name: 1 + len(self.sections[name]) for name in in_sight}
             lines = [key for key in map(str, rows) for _ in range(heights.get(key, 1))]
             errors = _repeat_error(lines, error.reason, owner or at)
-            if self.legacy:
+            # The two sensors are neighbours, and one of them was just edited.
+            if self.legacy or error.reason == TWO_SENSORS:
                 errors = {next(iter(errors)): error.reason}
         ranges = {
             f"range_{field.key}": _range(field.domain)
             for field in self.fields
             if isinstance(field, Question) and isinstance(field.domain, Span)
         }
-        facts = {"chip": draft.chip.model, "tolerance": str(draft.chip.tolerance)}
+        facts = {
+            "chip": draft.chip.model,
+            "tolerance": str(draft.chip.tolerance),
+            "safe_limit": str(draft.safe_limit),
+        }
         return {
             "step_id": self.step,
             "data_schema": probatio.Schema(rows),
@@ -118,19 +129,17 @@ class Screen:
 
 
 def _repeat_error(rows: Sequence[str], reason: str, at: str) -> dict[str, str]:
-    """Put an error at its row, and repeat it along a form that is longer than the view.
+    """Put an error at its row, and repeat it further down a long form.
 
-    The dialog keeps its scroll position after a submit, so one error could be missed.
+    The dialog keeps its scroll position after a submit, and people work downwards.
     """
-    index = rows.index(at) if at in rows else 0
-    spots = range(index % _ROWS_IN_VIEW, len(rows), _ROWS_IN_VIEW)
-    positions = [at if at in rows else BASE, *(rows[n] for n in spots if n != index)]
-    # The description above the first row takes room too.
-    if spots[0] >= _ROWS_IN_VIEW - 2:
-        positions.append(BASE)
-    if len(rows) - spots[-1] > _ROWS_IN_VIEW - 1:
-        positions.append(rows[-1])
-    return dict.fromkeys(positions, reason)
+    if at not in rows:
+        at = BASE
+    below = rows[0 if at == BASE else rows.index(at) :]
+    repeats = list(below[_ROWS_IN_VIEW::_ROWS_IN_VIEW])
+    if len(below) % _ROWS_IN_VIEW == 0:
+        repeats.append(below[-1])
+    return dict.fromkeys([at, *repeats], reason)
 
 
 def _range(span: Span) -> str:

@@ -19,10 +19,7 @@ def board_field(
 ) -> dict[probatio.Marker, SelectSelector]:
     """Return the field. The chip's own settings are first, to keep a lit panel lit."""
     options = [SelectOptionDict(value=HELD, label=chip.model)]
-    options += (
-        SelectOptionDict(value=board.key, label=f"{board.name} ({board.publisher})")
-        for board in chip.boards
-    )
+    options += (SelectOptionDict(value=b.key, label=b.name) for b in chip.boards)
     marker = probatio.Required(CONF_BOARD, default=chosen.key if chosen else HELD)
     config = SelectSelectorConfig(
         options=options, mode=SelectSelectorMode.LIST, translation_key=CONF_BOARD

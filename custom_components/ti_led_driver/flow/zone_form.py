@@ -3,12 +3,33 @@
 from collections.abc import Mapping
 from typing import Any
 
+from homeassistant.core import HomeAssistant
+
+from ..const import CONF_ILLUMINANCE_ENTITY, ZONE_KEY
 from ..driver import YES_NO, Chip, Control, Question
+from ..inputs.light_sensor import lux_of
 from .screen import Screen
 
 STEP = "auto_brightness"
 LEARN = "learn_from_slider"
 _BOUNDARY, _LEVEL = "zone_boundary", "zone_target"
+
+
+def present_light(
+    hass: HomeAssistant, chip: Chip, wiring: Mapping[str, Any]
+) -> dict[str, str]:
+    """Return the placeholders `zone`, and `reading` in the boundaries' unit."""
+    values, reading = chip.snapshot, ""
+    if entity_id := wiring.get(CONF_ILLUMINANCE_ENTITY):
+        state = hass.states.get(entity_id)
+        if state is not None and (lux := lux_of(state)) is not None:
+            reading = f"({round(lux, 1):g} lx)"
+    elif values.get("illuminance") is not None:
+        reading = f"({values['illuminance']:.0f} lx)"
+    elif values.get("als_voltage") is not None:
+        reading = f"({values['als_voltage']:.2f} V)"
+    zone = values.get(ZONE_KEY)
+    return {"zone": "?" if zone is None else str(zone), "reading": reading}
 
 
 class ZoneForm:

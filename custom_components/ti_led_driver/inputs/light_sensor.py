@@ -5,7 +5,7 @@ import logging
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, LIGHT_LUX
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant, State, callback
 
 from ..const import CONF_ILLUMINANCE_ENTITY, CONF_WIRING
 from ..driver import Ambient
@@ -14,6 +14,19 @@ from .tracked_entity import TrackedEntity
 _LOGGER = logging.getLogger(__name__)
 
 _LUX_PER_UNIT = {"lx": 1, "lux": 1, "klx": 1000, "fc": 10.764}
+
+
+def _unit(state: State) -> str:
+    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or LIGHT_LUX
+    return str(unit).strip().casefold()
+
+
+def lux_of(state: State) -> float | None:
+    """Return a sensor's reading in lux, or None if it is not a number."""
+    try:
+        return float(state.state) * _LUX_PER_UNIT.get(_unit(state), 1)
+    except ValueError:
+        return None
 
 
 class LightSensor:
@@ -45,17 +58,12 @@ class LightSensor:
     def _lux(self) -> float | None:
         if (state := self._sensor.state) is None:
             return None
-        try:
-            value = float(state.state)
-        except ValueError:
-            return None
-        unit = str(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) or LIGHT_LUX)
-        factor = _LUX_PER_UNIT.get(unit.strip().casefold())
-        if factor is None and unit not in self._unknown_units:
+        unit = _unit(state)
+        if unit not in _LUX_PER_UNIT and unit not in self._unknown_units:
             self._unknown_units.add(unit)
             _LOGGER.warning(
                 "%s has the unknown unit %r, so its readings are taken as lux",
                 state.entity_id,
-                unit,
+                state.attributes[ATTR_UNIT_OF_MEASUREMENT],
             )
-        return value * (factor or 1)
+        return lux_of(state)

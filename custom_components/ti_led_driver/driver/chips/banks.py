@@ -114,4 +114,5 @@ def ask_bank_limit(light: str, banks: Sequence[Bank], held: Bytes) -> Question:
         vouched(bank.full_scale.value(held), _POWER_ON, in_use=bank.shines(held))
         for bank in banks
     )
-    return ask_limit(light, FULL_SCALE.domain.low, FULL_SCALE.domain.high, found)
+    span, dark = FULL_SCALE.domain, not any(bank.shines(held) for bank in banks)
+    return ask_limit(light, span.low, span.high, found, dark=dark)

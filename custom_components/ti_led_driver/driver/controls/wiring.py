@@ -1,7 +1,7 @@
 """Questions about the board. Their answers are a chip's wiring."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any
 
@@ -48,6 +48,8 @@ class Question:
     about: About = About.OTHER
     #: Questions that a yes leads to and that may share its form, with every option.
     follow_ups: tuple[Question, ...] = ()
+    #: For a light's limit: whether the light is off, so that a lower one dims nothing.
+    dark: bool = False
 
     def check(self, answer: object) -> object:
         """Return the answer as the chip can take it, or refuse it."""
@@ -107,11 +109,18 @@ def ask_maximum(step: str, key: str, span: Span, default: float) -> Question:
 
 
 def ask_limit(
-    light: str, low: float, high: float, default: float, step: str = LIMITS
+    light: str,
+    low: float,
+    high: float,
+    default: float,
+    step: str = LIMITS,
+    *,
+    dark: bool = False,
 ) -> Question:
     """Ask for a light's current limit, per sink."""
     span = Span(low, high, 0.1, "mA")
-    return ask_maximum(step, f"max_current_{light}", span, span.clamp(default))
+    question = ask_maximum(step, f"max_current_{light}", span, span.clamp(default))
+    return replace(question, dark=dark)
 
 
 POWER_ON = ask_choice(WIRING, "power_on", ("restore", "off"), "restore")

@@ -84,4 +84,6 @@ def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
     for light in lights(answers):
         code = LEVELS[light].value(held) if ENABLES[light].value(held) else 0
         lit = full_milliamps(answers) * most_of_128(code)
-        yield ask_limit(light, 1, 30, usual_limit(lit))
+        yield ask_limit(
+            light, 1, 30, usual_limit(lit), dark=not ENABLES[light].value(held)
+        )

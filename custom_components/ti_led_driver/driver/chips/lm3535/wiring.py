@@ -90,7 +90,8 @@ def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
         if bank == A and lit_sinks(A, held) and sensing and AUTO_A.value(held):
             code = max(target.value(held) for target in TARGETS)
         lowest = 1 if bank == A else STEP_MILLIAMPS[1]
-        yield ask_limit(bank, lowest, FULL_MILLIAMPS, usual_limit(at_most(bank, code)))
+        limit, dark = usual_limit(at_most(bank, code)), not lit_sinks(bank, held)
+        yield ask_limit(bank, lowest, FULL_MILLIAMPS, limit, dark=dark)
     if answers["light_sensor"]:
         yield from ask_sensor(
             {"als_resistor": RESISTOR}, held, running=sensing, usual=2.32

@@ -55,7 +55,13 @@ def questions(answers: Wiring, held: Bytes) -> Iterator[Question]:
     yield ask_fitted("flash_led", default=reg.FLASH_EN.value(held))
 
     lit = reg.backlight_milliamps(reg.CURVE.value(held), reg.backlight_code(held))
-    yield ask_limit(BACKLIGHT, 1, reg.FULL_MILLIAMPS, usual_limit(lit))
+    yield ask_limit(
+        BACKLIGHT,
+        1,
+        reg.FULL_MILLIAMPS,
+        usual_limit(lit),
+        dark=not reg.backlight_code(held),
+    )
     if answers["pwm_input"]:
         yield ask(PWM, "pwm_polarity", reg.PWM_POLARITY, held)
         yield ask(PWM, "pwm_sample_rate", reg.PWM_SAMPLE_RATE, held)
