@@ -42,8 +42,6 @@ class Design:
     def with_sensor(self, sensor):
         """Return it with one of `sensors`."""
         rest = {k: v for k, v in self.answers.items() if k not in _SENSOR | _ROOM}
-        if self.chip == "lm3535" and "bank_c" not in self.lights:
-            rest["d1c"] = False  # the pin of the board's sensor
         return replace(self, answers=rest | sensor)
 
     @property
@@ -142,7 +140,7 @@ DESIGNS = {
         Design(
             "lm3535",
             {"bank_a": (8, _ON_A), "bank_b": (11, ("d62", "d1b"))},
-            _SENSOR | {"d53": "bank_a"},
+            _SENSOR | {"d53": "bank_a", "d1c": False},
         ),
         Design(
             "lm3535",

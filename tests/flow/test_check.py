@@ -407,10 +407,7 @@ async def turn_off(user):
 
 @pytest.mark.parametrize("end", [User.finish, close, leave_open, crash, turn_off])
 @pytest.mark.parametrize("chip", CHIPS)
-async def test_a_sleeping_light_is_tested_and_stays_asleep(request, rig, chip, end):
-    if (chip, end) == ("lm3632a", crash):
-        reason = "The start raises the bias for a backlight that it is about to darken"
-        request.applymarker(pytest.mark.xfail(reason=reason))
+async def test_a_sleeping_light_is_tested_and_stays_asleep(rig, chip, end):
     board, _ = await panel(rig, chip, {"lcd_bias": True} if chip == "lm3632a" else {})
     await rig.advance(400)
     volts = []

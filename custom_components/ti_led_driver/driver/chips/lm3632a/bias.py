@@ -154,8 +154,10 @@ class BiasFollowsSleep(Part):
     def prepare(self) -> None:
         request, state = self._sleep.applied_request.value, "nothing"
         if self._backlight.key in request.lights:
-            if self._backlight.shining:
+            if self._backlight.state.lit:
                 state = "lit"
+            elif self._backlight.shining:
+                return  # on its way out, it neither raises the bias nor drops it
             elif not request.keep_bias:
                 state = "dark"
         if state not in (self._followed.value, "nothing"):
