@@ -21,7 +21,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import ChipConfigEntry
-from .driver import Control, Span
+from .driver import Control, Name, Span
 from .entities.base_coordinator import OfferCoordinator
 from .entity import ControlEntity, add_offers
 
@@ -99,6 +99,11 @@ class ChipNumber(ControlEntity, NumberEntity):
         self._attr_native_step = span.step
         self._attr_native_unit_of_measurement = unit
         self._attr_device_class = _DEVICE_CLASSES.get(unit)
+        lights = coordinator.config_entry.runtime_data.chip.outputs
+        if offer.name == Name("dim", next(iter(lights), None)):
+            # "Dimmed to" has no room for the light's name.
+            self._attr_translation_key = "dim"
+            self._attr_translation_placeholders = {}
 
     @property
     @override

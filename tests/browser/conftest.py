@@ -16,7 +16,7 @@ from .screen import Screen
 ROOT = Path(__file__).parents[2]
 SCREENSHOTS = ROOT / "build" / "screenshots"
 UNTESTED = "which has not been tested by Home Assistant"
-TIMEOUT = 60_000
+TIMEOUT = 20_000
 
 
 class Demo(NamedTuple):
@@ -76,11 +76,16 @@ def browser():
 
 
 @pytest.fixture
-def screen(request, demo, browser):
+def language():
+    return "en"
+
+
+@pytest.fixture
+def screen(request, demo, browser, language):
     with browser.new_context(
         base_url=demo.url,
         viewport={"width": 1440, "height": 1000},
-        locale="en-US",
+        locale=language,
         reduced_motion="reduce",
         # It would reload the page once it has installed itself.
         service_workers="block",
@@ -89,6 +94,12 @@ def screen(request, demo, browser):
         screen = Screen(context.new_page(), SCREENSHOTS)
         screen.open("/")
         expect(screen.tile("Backlight")).to_be_visible()
+        # Entity names, and some sentences of the forms, are in the home's language.
+        change = "hass.callWS({{type: 'config/core/update', language: '{}'}})"
+        if language != "en":
+            screen.hass(change.format(language))
         yield screen
+        if language != "en":
+            screen.hass(change.format("en"))
         screen.page.screenshot(path=SCREENSHOTS / "last" / f"{request.node.name}.png")
     assert demo.complaints() == []

@@ -12,7 +12,7 @@ class Dialog:
         self.window = self.root.get_by_role("dialog").first
         self.title = self.root.locator(".dialog-title")
         self.button = self.root.get_by_role(
-            "button", name=re.compile("^(Next|Submit)$")
+            "button", name=re.compile("^(Next|Submit|Weiter|OK|Absenden)$")
         )
 
     def submit(self):
@@ -21,16 +21,26 @@ class Dialog:
         self.button.click()
         expect(self.title.filter(has_text=title)).to_have_count(0)
 
+    def finish(self):
+        """Close the dialog after its last step."""
+        self.root.get_by_role("button", name=re.compile("Finish|[Ff]ertig")).click()
+
     def check(self, name):
         self.screen.check(name, self.window)
         assert not self.screen.cut_off(self.root.locator("ha-form, step-flow-menu"))
 
-    def choose_bus(self, typed, offered):
-        self.root.get_by_text("I²C bus *").click()
-        picker = self.root.get_by_role("dialog", name="I²C bus")
-        picker.get_by_role("textbox").fill(typed)
-        picker.get_by_text(offered).click()
-        expect(picker).to_be_hidden()
+    def select(self, label, option):
+        """Choose from a dropdown."""
+        field = self.root.locator("ha-selector-select").filter(has_text=label).first
+        field.locator("ha-select").click()
+        field.get_by_role("menuitem", name=option).click()
+        expect(field.get_by_role("menuitem", name=option)).to_be_hidden()
+
+    def pick_entity(self, label, name):
+        field = self.root.locator("ha-selector-entity").filter(has_text=label).first
+        field.locator("ha-entity-picker").last.click()
+        self.screen.page.locator("ha-picker-combo-box").get_by_text(name).click()
+        expect(self.screen.page.locator("ha-picker-combo-box")).to_be_hidden()
 
     def pick(self, label):
         self.root.get_by_role("radio", name=label).click()

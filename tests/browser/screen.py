@@ -51,9 +51,9 @@ _RAW = re.compile(
     r"\b(component|ui)\.[a-z_]+\.|[a-z0-9]_[a-z0-9]|\{\w+\}|Translation.error"
     r"|^[a-z][a-z0-9]{2,}$"
 )
-# The bus field shows its value, as it would a typed one. The other is the frontend's.
-_WORDS = {"simulated", "optional"}
-# A known board names a repository.
+# The frontend's own.
+_WORDS = {"optional"}
+# A known board's source is a file in a repository.
 _SOURCE = re.compile(r"\w/\w*_kernel")
 
 

@@ -6,6 +6,8 @@ import re
 from playwright.sync_api import expect
 import psutil
 
+from .conftest import SCREENSHOTS
+
 
 def test_the_demo_uses_loopback_only(demo):
     (home_assistant,) = psutil.Process(demo.pid).children()
@@ -57,7 +59,8 @@ def test_an_automation_made_in_the_editor_follows_the_ambient_light(screen):
     options.get_by_text("Only brighter").click()
     screen.check("trigger")
     add("condition", "LM3532", "Ambient light zone", "Ambient light is in zone")
-    options.get_by_text("Zone 3").click()
+    options.get_by_role("button", name="Zones").click()
+    page.locator("ha-picker-combo-box").get_by_text("Zone 3").click()
     screen.check("condition")
     add("action", "LM3528", "Sub", "Turn on light")
     page.get_by_role("button", name="Save").click()
@@ -80,6 +83,30 @@ def test_an_automation_made_in_the_editor_follows_the_ambient_light(screen):
     expect(sub).to_contain_text("100%")
     page.mouse.move(0, 0)
     screen.check("dashboard")
+
+
+def test_zones_that_yaml_gives_as_numbers_show_in_the_editor(screen):
+    trigger = {
+        "trigger": "ti_led_driver.zone_changed",
+        "target": {"entity_id": "sensor.simulated_lm3532_ambient_light_zone"},
+        "options": {"zones": [0, 1]},
+    }
+    config = {"alias": "Dusk", "triggers": [trigger], "actions": []}
+    screen.hass(f"hass.callApi('POST', 'config/automation/config/dusk', {config})")
+    screen.open("/config/automation/edit/dusk")
+    screen.page.locator("ha-automation-trigger-row h3").click()
+    chips = screen.page.locator("ha-automation-sidebar ha-input-chip")
+    expect(chips).to_have_text(["0", "1"])
+    screen.check("trigger-numbers")
+
+
+def test_the_actions_can_be_filled_in(screen):
+    for action, shown in (("set_zones", "10, 50, 150, 400"), ("dim", "Level")):
+        screen.open(f"/developer-tools/action?service=ti_led_driver.{action}")
+        expect(screen.page.locator("ha-service-control")).to_contain_text(shown)
+        screen.page.wait_for_timeout(1000)
+        screen.page.screenshot(path=SCREENSHOTS / f"action-{action}.png")
+    expect(screen.page.get_by_role("spinbutton").first).to_have_value("30")
 
 
 def test_an_injected_fault_shows_on_the_dashboard(screen):

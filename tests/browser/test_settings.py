@@ -1,14 +1,16 @@
 """Set-up, Configure and the device pages, on a desktop and on a phone."""
 
+import re
+
 from playwright.sync_api import expect
 import pytest
 
 from .dialog import Dialog
 
 CHIPS = ["LM3528", "LM3532", "LM3533", "LM3535", "LM3632A"]
-SIZES = {"desktop": (1440, 900), "phone": (390, 844)}
+SIZES = {"desktop": (1280, 900), "phone": (390, 844)}
 INTEGRATION = "/config/integrations/integration/ti_led_driver"
-# The one place on the simulated bus that the demo leaves free.
+# The demo has no chip of this title.
 SPARE = "LM3533 at 0x38"
 
 
@@ -19,17 +21,22 @@ def size(request, screen):
     return request.param
 
 
-@pytest.fixture
-def adding(screen, size):
-    """Open set-up, and remove afterwards what it has added."""
+def add_integration(screen):
     page = screen.page
     screen.open("/config/integrations/dashboard")
-    page.get_by_role("button", name="Add integration").click()
+    add = re.compile("Add integration|Integration hinzufügen")
+    page.get_by_role("button", name=add).click()
     brands = page.locator("dialog-add-integration")
     brands.get_by_role("textbox").fill("TI LED")
     brands.get_by_text("TI LED Drivers").click()
-    dialog = Dialog(screen)
-    dialog.pick("LM3533")
+    return Dialog(screen)
+
+
+@pytest.fixture
+def adding(screen, size):
+    """Open set-up, and remove afterwards what it has added."""
+    dialog = add_integration(screen)
+    dialog.select("Chip", "LM3533")
     yield dialog
     for entry in screen.hass("hass.callWS({type: 'config_entries/get'})"):
         if SPARE in entry["title"]:
@@ -55,8 +62,8 @@ def configure(screen, title, topic=None):
 
 def check_device_page(screen, name):
     page = screen.page
-    expect(page.get_by_text("by Texas Instruments")).to_be_visible()
-    expect(page.get_by_text("Diagnostic", exact=True)).to_be_visible()
+    expect(page.get_by_text("Texas Instruments").last).to_be_visible()
+    expect(page.locator("ha-device-entities-card").last).to_be_visible()
     # Tall enough for the picture to show the whole page.
     size = page.viewport_size
     page.wait_for_timeout(1500)
@@ -72,18 +79,18 @@ def check_device_page(screen, name):
 def test_quick_set_up_then_a_higher_limit(screen, size, adding):
     page, dialog = screen.page, adding
     expect(dialog.root.get_by_role("radio", name="Quick")).to_be_checked()
-    dialog.choose_bus("Simulated", "Simulated (no hardware)")
+    dialog.select("I²C bus", "Simulated (no hardware)")
     dialog.check(f"quick-1-{size}")
     dialog.submit()
 
-    expect(dialog.root.get_by_role("radio", name="What the chip holds")).to_be_checked()
+    expect(dialog.root.get_by_role("radio", name="present settings")).to_be_checked()
     dialog.pick("0x38")
     dialog.pick("yuga")
     dialog.check(f"quick-2-{size}")
     dialog.submit()
 
     expect(dialog.root).to_contain_text("board-sony_fusion3_yuga.c")
-    dialog.toggle("Light sensor")
+    dialog.toggle("Light sensor on the board")
     dialog.check(f"quick-3-{size}")
     expect(dialog.button).to_have_accessible_name("Next")
     dialog.submit()
@@ -109,7 +116,7 @@ def test_quick_set_up_then_a_higher_limit(screen, size, adding):
     dialog.input("Display limit").fill("20.2")
     dialog.submit()
     expect(dialog.root).to_contain_text("Display: 14.6 mA → 20.2 mA")
-    dialog.toggle("Raise the full scale")
+    dialog.toggle("Raise the current")
     dialog.check(f"configure-full-scale-{size}")
     dialog.submit()
     expect(dialog.root.get_by_role("button", name="Finish")).to_be_visible()
@@ -117,21 +124,22 @@ def test_quick_set_up_then_a_higher_limit(screen, size, adding):
 
 def test_errors_are_in_view_wherever_the_form_is_scrolled(screen, size, adding):
     dialog = adding
-    dialog.choose_bus("/dev/null", "Add custom item")
+    dialog.select("I²C bus", "Another bus")
+    dialog.button.click()
+    dialog.input("I²C bus").fill("/dev/null")
     dialog.scroll(1)
     dialog.button.click()
     dialog.expect_error_in_view("not an I²C bus")
-    expect(dialog.root.get_by_role("radio", name="LM3533")).to_be_checked()
+    expect(dialog.root.locator("ha-picker-field").first).to_contain_text("LM3533")
     dialog.check(f"error-bus-{size}")
 
-    dialog.choose_bus("Simulated", "Simulated (no hardware)")
+    dialog.input("I²C bus").fill("simulated")
     dialog.pick("Full")
     dialog.submit()
     dialog.pick("0x38")
     dialog.submit()
     # The longest form there is. Four banks in use leave none to keep a pin off.
-    dialog.root.locator("ha-selector-select").filter(has_text="LVLED5").click()
-    screen.page.get_by_role("menuitem", name="Not used").click()
+    dialog.select("LVLED5", "Not used")
     for share in (0, 0.25, 0.5, 0.75, 1):
         dialog.scroll(share)
         dialog.button.click()
@@ -146,7 +154,7 @@ def test_every_topic_of_configure(screen, size, model):
     items = dialog.root.locator("step-flow-menu ha-list-item")
     topics = items.locator("xpath=./span[1]").all_inner_texts()
     assert topics[:3] == ["Limits", "Names", "Light sensor"]
-    for topic in topics:
+    for topic in topics[:-1]:  # the check has a test of its own
         dialog = configure(screen, f"{model} at", topic)
         dialog.check(f"configure-{model}-{topic.replace(' ', '-')}-{size}")
 

@@ -37,9 +37,7 @@ def test_it_is_set_up_under_configure(screen):
         page.set_viewport_size({"width": width, "height": height})
         dialog = configure(screen, "LM3535 at", "Wake and sleep")
         dialog.check(f"wake-and-sleep-{width}")
-    dialog.root.locator("ha-entities-picker ha-entity-picker").first.click()
-    page.locator("ha-picker-combo-box").get_by_text("Motion", exact=True).click()
-    expect(dialog.root.locator("ha-entities-picker").first).to_contain_text("Motion")
+    dialog.pick_entity("Motion sensors", "Hall motion")
     dialog.submit()
     dialog.root.get_by_role("button", name="Finish").click()
 

@@ -31,7 +31,9 @@ async def test_a_lights_settings_and_sensors_take_its_name(rig):
     assert board.entity_ids() == entity_ids
     assert name(board, "bank_a") == "Hall {panel}"
     for key in entity_ids:
-        if key.endswith("_bank_a") or "mapper_1" in key:
+        if key == "dim_bank_a":
+            assert name(board, key) == "Dimmed to"
+        elif key.endswith("_bank_a") or "mapper_1" in key:
             assert name(board, key).startswith("Hall {panel} "), key
     assert name(board, "curve_bank_b") == "Bank B dimming curve"
     assert any("Mail" in name(board, key) for key in entity_ids if "mapper" in key)

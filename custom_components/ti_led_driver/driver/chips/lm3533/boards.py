@@ -27,10 +27,10 @@ _XPERIA = _DISPLAY | {
 }
 
 
-def _xperia(name: str, **changes: object) -> KnownBoard:
+def _xperia(model: str, name: str, **changes: object) -> KnownBoard:
     return KnownBoard(
         f"sony_xperia_{name}",
-        f"Sony Xperia “{name}”",
+        f"Sony Xperia {model} (“{name}”)",
         "LineageOS/android_kernel_sony_apq8064, "
         f"arch/arm/mach-msm/board-sony_fusion3_{name}.c",
         _XPERIA | changes,
@@ -44,8 +44,9 @@ BOARDS: tuple[KnownBoard, ...] = (
         "u-boot/u-boot, arch/arm/dts/tegra30-lg-x3.dtsi",
         _DISPLAY | {"rgb_light": False, "max_current_bank_a": 23.4},
     ),
-    _xperia("yuga"),
+    _xperia("Z", "yuga"),
     _xperia(
+        "ZL",
         "odin",
         hvled2="bank_b",
         max_current_bank_b=20.2,
@@ -53,5 +54,5 @@ BOARDS: tuple[KnownBoard, ...] = (
         name_bank_b="Display 2",
     ),
     # The colours share a limit, so it is red's. Green and blue would take 7.4 mA.
-    _xperia("dogo", max_current_rgb=6.6),
+    _xperia("ZR", "dogo", max_current_rgb=6.6),
 )

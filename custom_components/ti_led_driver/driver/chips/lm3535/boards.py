@@ -15,9 +15,10 @@ _SIX_LEDS: dict[str, object] = {
 
 # Motorola's "calgary" is left out: it senses light on the -2ALS's second input.
 BOARDS: tuple[KnownBoard, ...] = (
+    # The source calls them morrison, zeppelin and motus.
     KnownBoard(
         "motorola_zeppelin",
-        "Motorola “zeppelin”, “morrison”, “motus”",
+        "Motorola Cliq, Cliq XT, Backflip",
         "turl/zeppelin_kernel, drivers/leds/leds-lm3535.c",
         _SIX_LEDS | {"d1b": "interrupt"},
     ),
