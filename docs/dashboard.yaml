@@ -177,9 +177,13 @@ views:
             features:
               - type: numeric-input
                 style: slider
+            features_position: inline
           - type: tile
             entity: switch.simulated_lm3632a_backlight_auto_brightness
             name: Backlight auto
+          - type: tile
+            entity: sensor.simulated_lm3632a_simulator_bled1_current
+            name: LED current
           - type: heading
             heading: LCD bias
             icon: mdi:plus-minus-variant

@@ -55,8 +55,8 @@ class ZoneChangedTrigger(Trigger):
         return cast("ConfigType", _SCHEMA(config))
 
     def __init__(self, hass: HomeAssistant, config: TriggerConfig) -> None:
-        """Take the target and the options."""
         super().__init__(hass, config)
+        self._home = hass  # the base class keeps it in a private attribute
         self._target = config.target or {}
         self._options = config.options or {}
 
@@ -112,7 +112,7 @@ class ZoneChangedTrigger(Trigger):
                 return
             if duration:
                 timers[entity_id] = async_call_later(
-                    self._hass, duration, partial(settle, new)
+                    self._home, duration, partial(settle, new)
                 )
             else:
                 settle(new)
@@ -125,10 +125,10 @@ class ZoneChangedTrigger(Trigger):
                     cancel()
 
         untrack = await async_track_target_selector_state_change_event(
-            self._hass,
+            self._home,
             self._target,
             changed,
-            partial(zone_sensors, self._hass),
+            partial(zone_sensors, self._home),
             retargeted,
         )
 

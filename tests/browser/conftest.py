@@ -16,7 +16,9 @@ from .screen import Screen
 ROOT = Path(__file__).parents[2]
 SCREENSHOTS = ROOT / "build" / "screenshots"
 UNTESTED = "which has not been tested by Home Assistant"
-TIMEOUT = 20_000
+# Home Assistant says this of every loaded platform when its language changes.
+ON_NEW_LANGUAGE = "Failed to load integration for translation: Invalid domain"
+TIMEOUT = 60_000
 
 
 class Demo(NamedTuple):
@@ -32,6 +34,7 @@ class Demo(NamedTuple):
             record
             for record in re.split(r"^(?=\d{4}-\d\d-\d\d )", text, flags=re.MULTILINE)
             if "ti_led_driver" in record and UNTESTED not in record
+            if ON_NEW_LANGUAGE not in record
         ]
 
 

@@ -23,7 +23,9 @@ class Dialog:
 
     def finish(self):
         """Close the dialog after its last step."""
-        self.root.get_by_role("button", name=re.compile("Finish|[Ff]ertig")).click()
+        self.root.get_by_role("button", name=re.compile("[Ff](inish|ertig)")).click()
+        expect(self.window).to_be_hidden()
+        self.screen.page.wait_for_timeout(1000)  # it then goes back in the history
 
     def check(self, name):
         self.screen.check(name, self.window)
@@ -32,7 +34,7 @@ class Dialog:
     def select(self, label, option):
         """Choose from a dropdown."""
         field = self.root.locator("ha-selector-select").filter(has_text=label).first
-        field.locator("ha-select").click()
+        field.locator("ha-picker-field").click()
         field.get_by_role("menuitem", name=option).click()
         expect(field.get_by_role("menuitem", name=option)).to_be_hidden()
 

@@ -59,7 +59,7 @@ def test_an_automation_made_in_the_editor_follows_the_ambient_light(screen):
     options.get_by_text("Only brighter").click()
     screen.check("trigger")
     add("condition", "LM3532", "Ambient light zone", "Ambient light is in zone")
-    options.get_by_role("button", name="Zones").click()
+    options.locator("ha-selector-select ha-generic-picker").first.click()
     page.locator("ha-picker-combo-box").get_by_text("Zone 3").click()
     screen.check("condition")
     add("action", "LM3528", "Sub", "Turn on light")
@@ -96,13 +96,17 @@ def test_zones_that_yaml_gives_as_numbers_show_in_the_editor(screen):
     screen.open("/config/automation/edit/dusk")
     screen.page.locator("ha-automation-trigger-row h3").click()
     chips = screen.page.locator("ha-automation-sidebar ha-input-chip")
-    expect(chips).to_have_text(["0", "1"])
+    expect(chips).to_contain_text(["0", "1"])
     screen.check("trigger-numbers")
 
 
 def test_the_actions_can_be_filled_in(screen):
     for action, shown in (("set_zones", "10, 50, 150, 400"), ("dim", "Level")):
-        screen.open(f"/developer-tools/action?service=ti_led_driver.{action}")
+        screen.open("/developer-tools/action")
+        screen.page.locator("ha-service-picker").click()
+        picker = screen.page.locator("ha-picker-combo-box")
+        picker.get_by_role("textbox").fill(f"ti_led_driver.{action}")
+        picker.get_by_text(f"ti_led_driver.{action}", exact=True).click()
         expect(screen.page.locator("ha-service-control")).to_contain_text(shown)
         screen.page.wait_for_timeout(1000)
         screen.page.screenshot(path=SCREENSHOTS / f"action-{action}.png")

@@ -49,7 +49,7 @@ def say(language):
 
 @pytest.fixture
 def entry_id(screen):
-    """Return a function that finds the tutorial's entry, which is removed afterwards."""
+    """Return a function that finds the tutorial's entry. Remove that afterwards."""
 
     def find():
         entries = screen.hass("hass.callWS({type: 'config_entries/get'})")

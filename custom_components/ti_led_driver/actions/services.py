@@ -24,7 +24,7 @@ from ..driver import Ambient, Control, OneOf, Output, RefusedError, Span
 from ..entities.rate_limit import READINGS
 from ..entity import OfferEntity
 from ..presence.panel import Panel
-from .targets import Reach, targets_of
+from .targets import TargetFilter, targets_of
 from .typed_numbers import number, numbers
 
 _BIT_PERIODS = {"1_6_us": 1.6e-6, "26_ms": 0.026, "52_ms": 0.052, "105_ms": 0.105}
@@ -138,7 +138,7 @@ class _Action:
     name: str
     run: Callable[[OfferEntity[Any], dict[str, Any]], Awaitable[ServiceResponse]]
     fields: VolDictType
-    reach: Reach
+    accepts: TargetFilter
     response: SupportsResponse = SupportsResponse.NONE
 
 
@@ -150,19 +150,23 @@ _ACTIONS = (
             probatio.Required("percent", msg="Level is missing"): number,
             probatio.Optional("transition"): number,
         },
-        reach=Reach(_is_dimmable, for_rooms=True),
+        accepts=TargetFilter(_is_dimmable, for_rooms=True),
     ),
     _Action(
         name="wake",
         run=_wake,
         fields={probatio.Optional("duration"): cv.positive_time_period},
-        reach=Reach(lambda entity: _panel_of(entity) is not None, for_rooms=True),
+        accepts=TargetFilter(
+            lambda entity: _panel_of(entity) is not None, for_rooms=True
+        ),
     ),
     _Action(
         name="sleep",
         run=_sleep,
         fields={},
-        reach=Reach(lambda entity: _panel_of(entity) is not None, for_rooms=True),
+        accepts=TargetFilter(
+            lambda entity: _panel_of(entity) is not None, for_rooms=True
+        ),
     ),
     _Action(
         name="set_pattern",
@@ -175,7 +179,7 @@ _ACTIONS = (
                 for key in ("delay", "rise", "fall", "low_level", "brightness")
             },
         },
-        reach=Reach(lambda entity: hasattr(entity.offer, "set_pattern")),
+        accepts=TargetFilter(lambda entity: hasattr(entity.offer, "set_pattern")),
         response=SupportsResponse.OPTIONAL,
     ),
     _Action(
@@ -186,7 +190,7 @@ _ACTIONS = (
             probatio.Optional("bit_period", default="26_ms"): object,
             probatio.Optional("duty", default="always"): object,
         },
-        reach=Reach(lambda entity: hasattr(entity.offer, "set_bit_pattern")),
+        accepts=TargetFilter(lambda entity: hasattr(entity.offer, "set_bit_pattern")),
     ),
     _Action(
         name="set_zones",
@@ -195,20 +199,20 @@ _ACTIONS = (
             probatio.Optional(key): object
             for key in ("boundaries", "hysteresis", "targets")
         },
-        reach=Reach(_is_zone, _has_zone_levels),
+        accepts=TargetFilter(_is_zone, _has_zone_levels),
     ),
     _Action(
         name="calibrate_illuminance",
         run=_calibrate,
         fields={probatio.Required("illuminance"): number},
-        reach=Reach(_is_zone, _shows_ambient_light),
+        accepts=TargetFilter(_is_zone, _shows_ambient_light),
         response=SupportsResponse.OPTIONAL,
     ),
 )
 
 
 async def _async_handle(action: _Action, call: ServiceCall) -> ServiceResponse:
-    hass, targets = call.hass, targets_of(call, action.reach)
+    hass, targets = call.hass, targets_of(call, action.accepts)
     data = service.remove_entity_service_fields(call)
     if call.data.get(ATTR_ENTITY_ID) != ENTITY_MATCH_ALL:
         # Home Assistant would resolve the target again, and find fewer.

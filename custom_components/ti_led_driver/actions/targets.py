@@ -22,7 +22,7 @@ type Test = Callable[[OfferEntity[Any]], bool]
 
 
 @dataclass(frozen=True, slots=True)
-class Reach:
+class TargetFilter:
     """Which entities an action is for."""
 
     #: Those that it acts on, also within a targeted device, area, label or group.
@@ -50,7 +50,7 @@ def _unavailable(entity_id: str) -> NoReturn:
     )
 
 
-def targets_of(call: ServiceCall, reach: Reach) -> dict[str, Entity]:
+def targets_of(call: ServiceCall, accepts: TargetFilter) -> dict[str, Entity]:
     """Check the targets first: Home Assistant would pass over wrong ones in silence."""
     ours = {
         entity_id: entity
@@ -58,16 +58,18 @@ def targets_of(call: ServiceCall, reach: Reach) -> dict[str, Entity]:
         for entity_id, entity in platform.entities.items()
         if isinstance(entity, OfferEntity)
     }
-    selected = _select(call, ours, primary=reach.for_rooms)
+    selected = _select(call, ours, primary=accepts.for_rooms)
     registry = er.async_get(call.hass)
     targets: dict[str, Entity] = {}
     silent = None
     for entity_id in sorted(selected.referenced | selected.indirectly_referenced):
         entity, named = ours.get(entity_id), entity_id in selected.referenced
-        if entity and (reach.acts_on(entity) or (named and reach.also_takes(entity))):
+        if entity and (
+            accepts.acts_on(entity) or (named and accepts.also_takes(entity))
+        ):
             if entity.available:
                 targets[entity_id] = entity
-            elif named or not reach.for_rooms:
+            elif named or not accepts.for_rooms:
                 _unavailable(entity_id)
             else:
                 silent = entity_id

@@ -90,7 +90,7 @@ class CommandQueue:
     """One chip's commands, in order. Those that wait for the bus are written once."""
 
     def __init__(self, bus: Bus, chip: Chip, after: Callable[[], None]) -> None:
-        """Take what to call on the event loop after each job."""
+        """`after` is called on the event loop after each job."""
         self._bus = bus
         self._chip = chip
         self._after = after

@@ -9,7 +9,7 @@ from ..chip import Chip
 from ..controls.device import Device, Part
 from ..controls.offers import Name
 from ..controls.settings import Setting
-from ..controls.wiring import Question, ask_limit, vouched
+from ..controls.wiring import Question, ask_limit, default_limit
 from ..lighting.channel import Channel
 from ..lighting.curves import EXPONENTIAL, FULL_SCALE, share_of_256
 from ..lighting.ramp_engine import BRIEF
@@ -111,7 +111,7 @@ class Banks(Part):
 def ask_bank_limit(light: str, banks: Sequence[Bank], held: Bytes) -> Question:
     """Ask for a limit, starting from the full-scale current."""
     found = max(
-        vouched(bank.full_scale.value(held), _POWER_ON, in_use=bank.shines(held))
+        default_limit(bank.full_scale.value(held), _POWER_ON, in_use=bank.shines(held))
         for bank in banks
     )
     span, dark = FULL_SCALE.domain, not any(bank.shines(held) for bank in banks)

@@ -78,7 +78,7 @@ def ask(
     return Question(step, key, field.codec.domain, default, field, harmful, about)
 
 
-def vouched(found: float, usual: float, *, in_use: bool) -> float:
+def default_limit(found: float, usual: float, *, in_use: bool) -> float:
     """Return a default limit: above the usual one only if the output runs there now."""
     return found if in_use else min(found, usual)
 

@@ -18,7 +18,7 @@ from ...controls.wiring import (
     ask_fitted,
     ask_limit,
     ask_maximum,
-    vouched,
+    default_limit,
 )
 from ...errors import RefusedError
 from ...lighting.curves import usual_limit
@@ -82,7 +82,7 @@ def review(answers: Wiring) -> None:
 def _bias(held: Bytes) -> Iterator[Question]:
     """Ask about the panel and how its rails are switched."""
     for rail, (field, _) in reg.VOLTAGES.items():
-        volts = vouched(
+        volts = default_limit(
             abs(field.value(held)),
             abs(field.value(reg.MAP.power_on)),
             in_use=reg.RAILS[rail].value(held) or reg.EXT_EN.value(held),
