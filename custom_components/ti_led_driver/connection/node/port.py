@@ -62,7 +62,7 @@ class NodePort(Port):
     patience = 15.0
 
     def __init__(self, hass: HomeAssistant, entry_id: str) -> None:
-        """The id is that of the node's ESPHome entry, which outlasts a new name."""
+        """`entry_id` is that of the node's ESPHome entry, and outlasts a new name."""
         self._loop = hass.loop
         self._line = _ActionLine(hass, entry_id)
         self._channel = Channel(self._line)
