@@ -1,11 +1,12 @@
 """The actions `set_zones` and `calibrate_illuminance`."""
 
 from itertools import count
+import re
 
 from homeassistant.exceptions import HomeAssistantError
 import pytest
 
-from tests.checks import refused, states
+from tests.checks import TEXTS, refused, states
 from tests.fake_linux import os_error
 from tests.rig import CHIPS, DOMAIN, FIRST_LIGHT
 from tests.wirings import (
@@ -34,6 +35,26 @@ async def calibrate(board, lux, key="als_zone"):
 def numbers(board, prefix):
     keys = [k for k in board.entity_ids() if k.startswith(prefix)]
     return [float(board.state(key)) for key in sorted(keys)]
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+async def test_the_examples_on_the_screen_can_be_typed_in(rig, chip):
+    board = await rig.add(chip, illuminance_entity="sensor.room")
+    await set_zones(board, boundaries=[100, 200, 300, 500])
+    fields = TEXTS["services"]["set_zones"]["fields"]
+
+    await set_zones(
+        board,
+        **{
+            key: re.search(r"for example: ([\d, ]+)", field["description"])[1]
+            for key, field in fields.items()
+        },
+    )
+
+    for lux, zone in ((49, "1"), (50, "2"), (41, "2"), (39, "1")):
+        rig.hass.states.async_set("sensor.room", lux)
+        await rig.advance(6)
+        assert board.state("als_zone") == zone
 
 
 @pytest.mark.parametrize("chip", AMBIENT_CHIPS)
