@@ -68,7 +68,7 @@ class Sink(NamedTuple):
     def codes(self, brightness, dim, color):
         """Return the codes for a brightness. A colour of None may be any."""
         low, high = (
-            b and max(round(b * dim / 100 + tie), 1)
+            max(round(b * dim / 100 + tie), 1) if b else 0
             for b, tie in zip(brightness, (-1e-6, 1e-6), strict=True)
         )
         if self.part is None:

@@ -776,3 +776,17 @@ def test_promises_hold(all_entities, rig, hass_storage, quietly, capsys, chip, h
     tally = explore(chip, make_host, int(STEPS * SHARES[host] / len(CHIPS)))
     assert tally["failed"] < tally["done"]
     report(capsys, f"{chip} {host}", tally)
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+def test_a_fade_right_after_a_start_begins_at_the_saved_level(quietly, chip):
+    machine = Machine(chip, BareHost, Counter())
+    machine.add_chip(number=0)
+    machine.turn_on(brightness=None, number=0, transition=None)
+    machine.dim_slowly(number=0, percent=5, transition=300)
+    machine.heal_and_compare()
+    machine.crash(after=0, down_for=200)
+    machine.turn_off(number=0, transition=1)
+    machine.host.advance(0.4)
+    machine.nothing_burns()
+    assert machine.tally["of them in a fade"]

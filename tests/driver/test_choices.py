@@ -540,3 +540,29 @@ async def test_a_sunrise_is_on_its_line_when_the_dimming_has_ended(rig):
     await rig.advance(26)
     # 7 % of the way to code 60.
     assert first_current(board) == near(exponential(4))
+
+
+@every_chip
+async def test_slow_dimming_does_not_hold_up_a_quick_fade(rig, chip):
+    board, twin = await twins(rig, chip)
+    for each, seconds in ((board, 0.3), (twin, 0)):
+        await each.on(light_of(each), brightness=255)
+        await each.on(light_of(each), brightness=50, transition=seconds)
+        await dim(each, 90, transition=5)
+    await rig.advance(0.6)
+    assert alike(board, twin)
+
+
+@every_chip
+@pytest.mark.parametrize("seconds", [5, 1800])
+async def test_a_slow_fade_does_not_hold_up_quick_dimming(rig, chip, seconds):
+    board, twin = await twins(rig, chip)
+    for each in (board, twin):
+        await each.on(light_of(each), brightness=255)
+    await dim(twin, 20)
+    await dim(board, 20, transition=0.5)
+    await rig.advance(0.15)
+    for each in (board, twin):
+        await each.on(light_of(each), brightness=250, transition=seconds)
+    await rig.advance(0.6)
+    assert alike(board, twin)

@@ -68,6 +68,7 @@ class Days:
             night_wakes=self.model.night_wakes,
             **form | ({"keep_bias_on": True} if self.keep_bias else {}),
         )
+        await self.wait(0)
 
     async def measure_without_it(self):
         """Note the currents of which the levels are shares."""

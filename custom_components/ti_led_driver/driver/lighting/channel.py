@@ -128,7 +128,8 @@ class Channel:
         stopped first.
         """
         start = code = self.found()
-        if self._engine is not None and self._engine.ramp.per_code:
+        engine = self._engine
+        if engine and engine.ramp.per_code and engine.rate != engine.instant:
             start = min(wanted, code)
         self._motion.set(Motion(start, start))
         if start < code:

@@ -161,7 +161,7 @@ class Dimmer(Output):
         if self._blinks.value:
             self.halt()
             seconds = 0  # back from the blink, and the fade goes on from there
-        self.catch_up(seconds)
+        self.catch_up(self._until_end_of(state.fade, seconds))
         self.state = state._replace(dim=percent, dim_fade=fade)
 
     def remap(self) -> None:
@@ -196,10 +196,17 @@ class Dimmer(Output):
                 color = before.color if origin else state.color
                 fade = Fade(origin, now, now + seconds, color)
                 self.state = self.state._replace(fade=fade)
+                within = within if origin else seconds
             elif seconds > _LONG_FADE:
-                return Move(before, within=min(within, _SHORTEST_SEGMENT))
-            within = within if origin else seconds
-        return Move(before, within=within)
+                within = min(within, _SHORTEST_SEGMENT)
+            elif not origin:
+                within = seconds
+        return Move(before, within=self._until_end_of(self.state.dim_fade, within))
+
+    def _until_end_of(self, fade: Fade | None, seconds: float) -> float:
+        """Shorten a segment to the end of a running fade, where the line bends."""
+        left = 0 if fade is None else fade.end - self._trip.now()
+        return min(seconds, left) if left > 0 else seconds
 
     @override
     def stage(self) -> None:
@@ -290,12 +297,11 @@ class Dimmer(Output):
         """Fade the channels towards the codes that are due in so many seconds."""
         state, now = self.state, self._trip.now()
         if state.fades_end is not None:
+            for fade in (state.fade, state.dim_fade):
+                if seconds > _LONG_FADE:
+                    seconds = self._until_end_of(fade, seconds)
             if seconds > _LONG_FADE and self._is_off_course(now):
                 seconds = _SHORTEST_SEGMENT
-            # The line bends where one of two fades ends.
-            for fade in filter(None, (state.fade, state.dim_fade)):
-                if seconds > _LONG_FADE and fade.end > now:
-                    seconds = min(seconds, fade.end - now)
             while seconds > _SHORTEST_SEGMENT and not self._is_straight(now, seconds):
                 seconds /= 2
         self._segment_end.set(-inf if state.fades_end is None else now + seconds)
