@@ -37,7 +37,7 @@ def test_no_sentence_is_left_in_english():
 
 def test_entity_names_are_no_longer_unless_they_fit():
     def length(name):
-        return len(name.format(light="Backlight", pin="LVLED1", zone=0))
+        return len(name.format(light="Display", pin="LVLED1", zone=0))
 
     assert [
         de
