@@ -629,6 +629,7 @@ class Machine(RuleBasedStateMachine):
         self.referee.stopped(since, finishes=topic != "limits" and (sure or None))
         if not self.host.driver:  # the chip may follow either wiring, or a mix
             self.referee.excuse()
+        self.host.advance(RELOAD)  # on a real bus, the start itself takes longer
         self.tally["Configure"] += 1
 
     def lights_shown(self):

@@ -543,6 +543,17 @@ async def test_a_sunrise_is_on_its_line_when_the_dimming_has_ended(rig):
 
 
 @every_chip
+async def test_a_lower_limit_holds_at_once_in_a_fade_down(rig, chip):
+    board = await rig.add(chip)
+    await board.on(light_of(board), brightness=255)
+    await board.on(light_of(board), brightness=31, transition=1)
+    await rig.advance(0.02)
+    await configure(board, "limits", **{f"max_current_{light_of(board)}": 5})
+    await rig.advance(0.005)
+    assert 0 < first_current(board) <= 5.001
+
+
+@every_chip
 async def test_slow_dimming_does_not_hold_up_a_quick_fade(rig, chip):
     board, twin = await twins(rig, chip)
     for each, seconds in ((board, 0.3), (twin, 0)):

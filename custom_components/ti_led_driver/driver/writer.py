@@ -61,7 +61,11 @@ class Writer:
         if engine is not None:
             over = self._device.restoring and registers.exceeded()
             if over or any(channel.needs_instant_rate() for channel in self._channels):
+                unknown_ramp = self._device.restoring and engine.rate != engine.instant
                 engine.freeze()
+                if unknown_ramp:
+                    # It may be coming down from anywhere, even from above a new limit.
+                    registers.trip.wait(engine.duration(255))
                 self._stage()
             else:
                 engine.stage_rest()
