@@ -198,15 +198,33 @@ class Choice(NamedTuple):
         """A stop finishes a fade to off, and one that is nearly over."""
 
         def outcomes(fade):
-            if fade is None or not self.on or fade.end[1] < now.time[0] + NEARLY_OVER:
+            if fade is None or not self.on:
                 return [None]
-            return [fade, None] if fade.end[0] < now.time[1] + NEARLY_OVER else [fade]
+            finished = self._rest_of(fade, now)
+            if fade.end[1] < now.time[0] + NEARLY_OVER:
+                return [finished]
+            unsure = fade.end[0] < now.time[1] + NEARLY_OVER
+            return [fade, finished] if unsure else [fade]
 
         return [
             self._replace(fade=fade, dim_fade=dim_fade, blinks_until=None)
             for fade in outcomes(self.fade)
             for dim_fade in outcomes(self.dim_fade)
         ]
+
+    def start(self, now):
+        """A start finishes a fade that has ended meanwhile."""
+        fade, dim_fade = (
+            self._rest_of(each, now) if each and each.end[0] < now.time[1] else each
+            for each in (self.fade, self.dim_fade)
+        )
+        return [self, self._replace(fade=fade, dim_fade=dim_fade)]
+
+    def _rest_of(self, fade, now):
+        """A fade is finished at once, or under auto-brightness at the zone's speed."""
+        if self.on and self.effect == "auto":
+            return fade._replace(start=now.time, seconds=(0, SLOWEST_RAMP))
+        return None
 
     def aged(self, time, lag):
         """Return it without what is over."""

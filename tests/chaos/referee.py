@@ -154,6 +154,12 @@ class Referee:
         self.zone_may_change({shown.get("als_zone") or 0 for shown in self._unsaved})
         self.disturbed()
 
+    def started(self, since):
+        for key, choices in self.choices.items():
+            now = self._moment(key, since)
+            self.choices[key] = {new for c in choices for new in c.start(now)}
+        self.disturbed()
+
     def disturbed(self):
         self._changed = self._host.time
 

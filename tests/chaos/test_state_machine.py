@@ -593,8 +593,9 @@ class Machine(RuleBasedStateMachine):
     def start(self):
         self.host.advance(RELOAD)
         self.before_a_start()
+        since = self.host.time
         self.host.start()
-        self.referee.disturbed()
+        self.referee.started(since)
 
     @rule(
         topic=st.sampled_from(["limits", "limits", "names", "light_sensor"]),
@@ -791,3 +792,21 @@ def test_a_fade_right_after_a_start_begins_at_the_saved_level(quietly, chip):
     machine.host.advance(0.4)
     machine.nothing_burns()
     assert machine.tally["of them in a fade"]
+
+
+@pytest.mark.parametrize("crash", [False, True])
+@pytest.mark.parametrize("chip", ["lm3532", "lm3533", "lm3535"])
+def test_a_fade_that_is_cut_short_glides_to_the_zones_level(quietly, chip, crash):
+    machine = Machine(chip, BareHost, Counter())
+    machine.add_chip(number=0)
+    machine.light(0, "turn_on", effect="auto", transition=8)
+    machine.host.advance(2)
+    machine.nothing_burns()
+    machine.stop(crash=crash)
+    machine.host.advance(200 * crash)
+    machine.start()
+    for seconds in (0, 0.02, 0.1, 1):
+        machine.host.advance(seconds)
+        machine.nothing_burns()
+    machine.heal_and_compare()
+    assert machine.tally["comparisons with the model"]
