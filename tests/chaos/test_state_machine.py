@@ -810,3 +810,21 @@ def test_a_fade_that_is_cut_short_glides_to_the_zones_level(quietly, chip, crash
         machine.nothing_burns()
     machine.heal_and_compare()
     assert machine.tally["comparisons with the model"]
+
+
+@pytest.mark.parametrize("action", ["turn_on", "turn_off"])
+@pytest.mark.parametrize("chip", CHIPS)
+def test_auto_brightness_with_no_transition_ends_a_fade_at_once(quietly, chip, action):
+    machine = Machine(chip, BareHost, Counter())
+    machine.add_chip(number=0 if "light_sensor" in DESIGNS[chip][0].answers else 2)
+    machine.light_the_room(lux=300)
+    machine.light(0, "turn_on", effect="auto")
+    machine.heal_and_compare()
+    settled = machine.chip.currents()
+    if action == "turn_on":
+        machine.light(0, "turn_off")
+    machine.light(0, action, transition=60)
+    machine.host.advance(30)
+    machine.light(0, "turn_on", effect="auto")
+    machine.host.advance(0.02)
+    assert machine.chip.currents() == pytest.approx(settled)

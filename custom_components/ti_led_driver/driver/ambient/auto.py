@@ -179,10 +179,11 @@ class AutoDimmer(Dimmer):
             return self.shining
         # The chip's auto-brightness has no transitions, so software makes those.
         rescaled = (state.dim, state.share) != (before.dim, before.share)
-        if state.on and (rescaled or state.dim_fade):
+        in_a_fade = before.fade or self.fading
+        if state.on and (rescaled or state.dim_fade or in_a_fade):
             return True
         joins = state.auto != before.auto and move.transition
-        moves = state.on != before.on or joins or before.fade or self.fading
+        moves = state.on != before.on or joins or in_a_fade
         return bool(moves and self._seconds(move) and self.shining)
 
     @override
