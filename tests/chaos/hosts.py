@@ -29,6 +29,8 @@ from tests.outages import open_topic
 from tests.rig import DOMAIN
 
 ROOM_SENSOR = "sensor.room"
+# No start comes sooner than this after a write, when the fastest ramp is over.
+RELOAD = 0.005
 _EPOCH = 1.8e9
 
 
@@ -104,6 +106,7 @@ class BareHost:
     def configure(self, design, topic, _answers):
         self.stop(crash=False, fades=topic == "names")
         self.design = design
+        self.time += RELOAD
         self.start()
 
     def _store(self, driver):

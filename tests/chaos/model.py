@@ -220,6 +220,11 @@ class Choice(NamedTuple):
         )
         return [self, self._replace(fade=fade, dim_fade=dim_fade)]
 
+    def limit_raised(self, now):
+        """Under auto-brightness it rises to its new current at the zone's speed."""
+        glide = self._rest_of(Fade((0, 0), now.time, (0, 0), self.color), now)
+        return [self, self._replace(fade=self.fade or glide)]
+
     def _rest_of(self, fade, now):
         """A fade is finished at once, or under auto-brightness at the zone's speed."""
         if self.on and self.effect == "auto":
@@ -243,7 +248,8 @@ class Choice(NamedTuple):
             before = hull(*(self._codes(sink, now, dim) for dim in fade.origin))
             codes = between(before, codes, fade.shown(now))
         if self.fade or self.dim_fade:
-            margin = 1 + bool(self.fade and self.dim_fade) * 2 + sink.top / 255
+            # A segment's start, its end and the ramp are each rounded to a code.
+            margin = 2 + bool(self.fade and self.dim_fade) + sink.top / 255
             codes = codes[0] - margin, codes[1] + margin
         low, high = sink.milliamps(codes)
         if self.blinks_until:

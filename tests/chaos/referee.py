@@ -154,10 +154,10 @@ class Referee:
         self.zone_may_change({shown.get("als_zone") or 0 for shown in self._unsaved})
         self.disturbed()
 
-    def started(self, since):
-        for key, choices in self.choices.items():
-            now = self._moment(key, since)
-            self.choices[key] = {new for c in choices for new in c.start(now)}
+    def drifts(self, key, since, change):
+        """Apply `change(choice, moment)`, which no command has asked for."""
+        now = self._moment(key, since)
+        self.choices[key] = {new for c in self.choices[key] for new in change(c, now)}
         self.disturbed()
 
     def disturbed(self):

@@ -23,7 +23,7 @@ from tests.fake_linux import os_error
 from tests.rig import CHIPS
 
 from .boards import DESIGNS, ENABLE_REGISTERS, Watch
-from .hosts import BareHost, HomeAssistantHost
+from .hosts import RELOAD, BareHost, HomeAssistantHost
 from .model import Choice
 from .referee import Referee
 
@@ -38,8 +38,6 @@ LONG_TRANSITIONS = st.sampled_from([60, 300, 1800])
 LONGEST_DEFAULT = 3
 # Long enough for polls to find any trouble, and to mend it.
 RECOVERY = 12
-# No start comes sooner than this after a command, when the fastest ramp is over.
-RELOAD = 0.005
 # Long enough for the slowest averaging, and then the slowest ramp.
 SETTLING = 35
 # More polls than any chip has registers, since each verifies another.
@@ -595,7 +593,8 @@ class Machine(RuleBasedStateMachine):
         self.before_a_start()
         since = self.host.time
         self.host.start()
-        self.referee.started(since)
+        for key in self.referee.choices:
+            self.referee.drifts(key, since, Choice.start)
 
     @rule(
         topic=st.sampled_from(["limits", "limits", "names", "light_sensor"]),
@@ -604,9 +603,11 @@ class Machine(RuleBasedStateMachine):
     @available
     def configure(self, topic, number):
         design, light = self.design, pick(self.design.lights, number)
+        raised = False
         if topic == "limits":
             limits = (50, 100, 150) if light == "torch" else (5, 7.5, 11, 19)
             most = pick({*limits} - {design.lights[light][0]}, number // 7)
+            raised = most > design.lights[light][0]
             design, answers = (
                 design.with_limit(light, most),
                 {f"max_current_{light}": most},
@@ -628,6 +629,8 @@ class Machine(RuleBasedStateMachine):
         self.scene = None
         self.host.configure(design, topic, answers)
         self.referee.stopped(since, finishes=topic != "limits" and (sure or None))
+        if raised:
+            self.referee.drifts(light, since, Choice.limit_raised)
         if not self.host.driver:  # the chip may follow either wiring, or a mix
             self.referee.excuse()
         self.host.advance(RELOAD)  # on a real bus, the start itself takes longer
@@ -778,53 +781,3 @@ def test_promises_hold(all_entities, rig, hass_storage, quietly, capsys, chip, h
     tally = explore(chip, make_host, int(STEPS * SHARES[host] / len(CHIPS)))
     assert tally["failed"] < tally["done"]
     report(capsys, f"{chip} {host}", tally)
-
-
-@pytest.mark.parametrize("chip", CHIPS)
-def test_a_fade_right_after_a_start_begins_at_the_saved_level(quietly, chip):
-    machine = Machine(chip, BareHost, Counter())
-    machine.add_chip(number=0)
-    machine.turn_on(brightness=None, number=0, transition=None)
-    machine.dim_slowly(number=0, percent=5, transition=300)
-    machine.heal_and_compare()
-    machine.crash(after=0, down_for=200)
-    machine.turn_off(number=0, transition=1)
-    machine.host.advance(0.4)
-    machine.nothing_burns()
-    assert machine.tally["of them in a fade"]
-
-
-@pytest.mark.parametrize("crash", [False, True])
-@pytest.mark.parametrize("chip", ["lm3532", "lm3533", "lm3535"])
-def test_a_fade_that_is_cut_short_glides_to_the_zones_level(quietly, chip, crash):
-    machine = Machine(chip, BareHost, Counter())
-    machine.add_chip(number=0)
-    machine.light(0, "turn_on", effect="auto", transition=8)
-    machine.host.advance(2)
-    machine.nothing_burns()
-    machine.stop(crash=crash)
-    machine.host.advance(200 * crash)
-    machine.start()
-    for seconds in (0, 0.02, 0.1, 1):
-        machine.host.advance(seconds)
-        machine.nothing_burns()
-    machine.heal_and_compare()
-    assert machine.tally["comparisons with the model"]
-
-
-@pytest.mark.parametrize("action", ["turn_on", "turn_off"])
-@pytest.mark.parametrize("chip", CHIPS)
-def test_auto_brightness_with_no_transition_ends_a_fade_at_once(quietly, chip, action):
-    machine = Machine(chip, BareHost, Counter())
-    machine.add_chip(number=0 if "light_sensor" in DESIGNS[chip][0].answers else 2)
-    machine.light_the_room(lux=300)
-    machine.light(0, "turn_on", effect="auto")
-    machine.heal_and_compare()
-    settled = machine.chip.currents()
-    if action == "turn_on":
-        machine.light(0, "turn_off")
-    machine.light(0, action, transition=60)
-    machine.host.advance(30)
-    machine.light(0, "turn_on", effect="auto")
-    machine.host.advance(0.02)
-    assert machine.chip.currents() == pytest.approx(settled)

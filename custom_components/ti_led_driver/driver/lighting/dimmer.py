@@ -247,14 +247,14 @@ class Dimmer(Output):
 
     @override
     def advance(self) -> None:
+        # After a blink the level is put back first, and the fade goes on from there.
+        blinked = bool(self._blinks.value)
         super().advance()
         was_fading = self.fading
         for channel in self.channels:
             channel.advance()
         end, now = self.state.fades_end, self._trip.now()
-        waiting = (
-            self._in_a_segment or self._blinks.value or now < self._segment_end.value
-        )
+        waiting = self._in_a_segment or blinked or now < self._segment_end.value
         if end is not None and not waiting:
             self.state = self.state.without_fades_ending_by(now)
             # A fade that ended between two segments still needs its last step.

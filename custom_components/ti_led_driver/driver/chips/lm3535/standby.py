@@ -32,10 +32,11 @@ class Standby(Part):
             registers.stage(LEVELS[A], 1)
         if AUTO_A.value(registers.held):
             self._device.restage()
-        self._engine.set_rate(self._engine.instant)
         with registers.temporarily():
             registers.write(LEVELS[A], 1)
             registers.write(AUTO_A, value=False)
+        # The rate comes last, or a ramp on its way up would leap to its target.
+        self._engine.set_rate(self._engine.instant)
         self._trip.wait(_WHOLE_RANGE)
 
     @override
