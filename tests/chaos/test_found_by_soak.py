@@ -90,3 +90,13 @@ def test_switching_off_in_a_fade_up_does_not_flare(chip, good):
     machine.host.advance(0.005)
     machine.nothing_burns()
     assert max(machine.chip.currents().values()) < 0.2
+
+
+@pytest.mark.parametrize("chip", WITH_A_SENSOR)
+def test_a_fade_right_after_coming_on_begins_at_the_zones_level(chip):
+    machine = machine_with(chip)
+    machine.light(0, "turn_on", effect="auto")
+    machine.light(0, "turn_off", transition=5)
+    machine.host.advance(1.1)
+    machine.nothing_burns()
+    assert machine.tally["of them in a fade"]

@@ -17,6 +17,7 @@ from ..lighting.choice import (
 )
 from ..lighting.dimmer import Dimmer
 from ..lighting.output import Move
+from ..lighting.ramp_engine import BRIEF
 from ..registers.cache import Readback
 from ..registers.domains import YES_NO
 from ..registers.fields import Bits, Field
@@ -199,6 +200,8 @@ class AutoDimmer(Dimmer):
         """Stop the chip from setting the level, and keep the output where it is."""
         if self.automatic:
             self._registers.sync(*self._stage_pwm())
+            if (left := self.channels[0].remaining()) <= BRIEF:
+                self._trip.wait(left)  # it has only just come on
             self.channels[0].stop_ramp()
             self._stage_modes(automatic=False)
             self._registers.sync(*self._modes)

@@ -156,7 +156,10 @@ class Channel:
 
     def follow(self, code: int) -> None:
         """Record a code that the chip has moved to by itself."""
-        if code != (end := self._motion.value.end):
+        end = self._motion.value.end
+        if code and not end and self.automatic:
+            self._switched(code)
+        elif code != end:
             self.expect(code, ramped=bool(code and end))
 
     def retime(self) -> None:
