@@ -1,6 +1,7 @@
 """Sequences that the state machine takes too long to find in the default tests."""
 
 from collections import Counter
+from itertools import count
 
 import pytest
 
@@ -100,3 +101,20 @@ def test_a_fade_right_after_coming_on_begins_at_the_zones_level(chip):
     machine.host.advance(1.1)
     machine.nothing_burns()
     assert machine.tally["of them in a fade"]
+
+
+def test_a_crash_anywhere_in_the_self_test_is_no_power_cut():
+    for good in count():
+        machine = machine_with("lm3533", 1)  # it stays off after a power cut
+        machine.light(0, "turn_on", brightness=200)
+        machine.host.advance(2)
+        before = machine.chip.currents()
+        machine.break_the_bus(good=good, bad=10**9, lands=False)
+        if machine.host.press("self_test"):
+            break
+        machine.host.stop(crash=True)
+        machine.break_the_bus(good=0, bad=0, lands=False)
+        machine.host.start()
+        machine.host.advance(1)
+        assert machine.chip.currents() == before, good
+    assert good > 20

@@ -562,14 +562,14 @@ class Machine(RuleBasedStateMachine):
         invisible = not (power_cut or self.bus_was_broken) and host.available
         invisible = invisible and self.quiet
         before = invisible and self.lights_shown()
-        # What a pulse leaves in the enable register is tidied away at the start.
-        internal = "strobe_pin" not in self.design.answers
-        modes = (0x04, 0x06) if internal else (0x04,)
-        pulsed = self.name == "lm3632a" and self.chip.peek(0x0A) & 0x06 in modes
         self.stop(crash=False)
         if power_cut:
             self.reset()
         host.advance(down_for)
+        # What a pulse leaves in the enable register is tidied away at the start.
+        internal = "strobe_pin" not in self.design.answers
+        modes = (0x04, 0x06) if internal else (0x04,)
+        pulsed = self.name == "lm3632a" and self.chip.peek(0x0A) & 0x06 in modes
         writes, owed = self.writes, pulsed or self.referee.may_move
         self.start()
         if invisible and not owed:

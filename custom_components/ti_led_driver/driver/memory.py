@@ -153,6 +153,8 @@ class ChipMemory:
         if saved.restoring or not saved.same_wiring:
             return False
         device, held = self._device, self._device.registers.held
+        if any(field.code(held) for field in device.test_modes):
+            return False
         wired = (f for f in device.fixed if f not in device.borrowed)
         if any(field.code(held) != device.fixed[field] for field in wired):
             return True

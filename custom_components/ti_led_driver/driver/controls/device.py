@@ -27,6 +27,8 @@ class Device:
         self.fixed: dict[Bits, int] = {}
         #: Those of the fixed fields that a fade may change for a while.
         self.borrowed: set[Bits] = set()
+        #: Fields that are set only in a self-test, which changes other fixed fields.
+        self.test_modes: list[Bits] = []
         self.has_live_inputs = False
         #: Whether a readback has just ended, and what differs has yet to be written.
         self.restoring = False

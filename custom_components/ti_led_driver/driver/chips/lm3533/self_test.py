@@ -37,6 +37,7 @@ class SelfTest(Part):
         self._asked = chip.cell(value=False, staged=True)
         self._results: Cell[Mapping[tuple[str, str], bool]] = chip.cell({})
         chip.fix(FAULT_CHECK, [])
+        chip.test_modes.append(FAULT_CHECK)
         chip.offer(Command(Name("self_test"), lambda: None, self._ask))
         for sink in chip.sinks:
             for fault in FAULTS:
@@ -69,6 +70,8 @@ class SelfTest(Part):
         high = [sink for sink in sinks if sink in HIGH_SINKS]
         low = [s for s in sinks if s not in high and wiring["charge_pump"] != "off"]
         self._enable([])
+        # Set first and cleared last, so that a start after a crash knows of the test.
+        registers.write(FAULT_CHECK, ["open"])
         for key in {wiring[sink] for sink in high + low}:
             self._prepare(BANKS[key])
 
