@@ -153,7 +153,7 @@ class Choice(NamedTuple):
         if self.effect == "auto" and "brightness" in given:
             given.setdefault("effect", "off")
         new = self._replace(on=True, **given)
-        if self.on and new.effect == "auto" != self.effect:
+        if (self.on or self.fade) and new.effect == "auto" != self.effect:
             seconds = 0, max(seconds[1], SLOWEST_RAMP)
         return self._fade_to(new, now, seconds)
 
