@@ -178,8 +178,11 @@ class Watch:
         self._flash_mode, self._flashed = 0, False
         chip.take_peaks()
 
-    def look(self, _transfer=None):
+    def look(self, transfer=None):
         design, chip = self.design, self._chip
+        # The chip keeps its peak currents, but not its volts or its flash mode.
+        if transfer and transfer.value is None and design.chip != "lm3632a":
+            return
         limits, wiring = design.limits, design.wiring
         if design.chip == "lm3632a":
             limits = limits | self._look_at_flash()

@@ -1,6 +1,6 @@
 """For each command and for set-up: trouble at every single transfer in turn."""
 
-from itertools import count
+from functools import partial
 
 import pytest
 
@@ -51,10 +51,28 @@ class Trouble:
         if 0 <= past < length and not self._lands:
             raise os_error()
 
-    def _after(self, _transfer):
-        self.watch.look()
+    def _after(self, transfer):
+        self.watch.look(transfer)
         if self._lands:
             raise os_error()
+
+
+def positions(kind, host, run):
+    """Run something with no trouble, and return the transfers to strike at."""
+    transfers = []
+    host.adapter.before = transfers.append
+    assert run() is not False
+    host.adapter.before = lambda _: None
+    assert transfers
+    lands = kind in FAILURES and FAILURES[kind][1]
+    # A read that clears no flag fails in the same way, whether it lands or not.
+    return [
+        position
+        for position, transfer in enumerate(transfers)
+        if not lands
+        or transfer.value is not None
+        or host.chip.register_map[transfer.register].cleared_by_read
+    ]
 
 
 def outputs(host):
@@ -148,19 +166,18 @@ def test_every_command(chip, lit, kind):
     before = shown(untouched), outputs(untouched)
     for name, command in commands(design).items():
         reference = prepared(design, lit=lit)
-        assert command(reference), name
+        strikes = positions(kind, reference, partial(command, reference))
         reference.advance(6)
         after = shown(reference), outputs(reference)
 
-        for position in count():
+        for position in strikes:
             host = prepared(design, lit=lit)
             trouble = Trouble(host, design, kind, position)
             trouble.watch.flash_allowed = name == "flash"
             done = command(host)
             trouble.end()
-            if not trouble.struck:
-                break
             case = f"{name}, transfer {position}"
+            assert trouble.struck, case
             if trouble.unseeable:
                 # The limit may be broken until the next poll, and no longer.
                 host.advance(1 if host.driver.has_live_inputs else 5)
@@ -181,7 +198,6 @@ def test_every_command(chip, lit, kind):
                     bool(host.chip.currents()["fled"]) == host.shown_light("torch")[0]
                 )
             assert result == expected, case
-        assert position, f"{name} made no transfer"
 
 
 def without_torch(result):
@@ -214,19 +230,17 @@ def test_set_up(chip, history, kind):
         return shown(host), outputs(host)
 
     reference = stopped()
-    reference.start()
+    strikes = positions(kind, reference, reference.start)
     expected = outcome(reference)
-    for position in count():
+    for position in strikes:
         host = stopped()
         trouble = Trouble(host, design, kind, position)
         host.start()
         trouble.end()
-        if not trouble.struck:
-            break
+        assert trouble.struck
         assert host.available or "outage" in kind
         assert outcome(host) == expected, f"transfer {position}"
         assert trouble.unseeable or not trouble.watch.breaches, f"transfer {position}"
-    assert position > 5
 
 
 def reset_at_the_enable(host, chip):

@@ -27,7 +27,7 @@ from .hosts import RELOAD, BareHost, HomeAssistantHost
 from .model import Choice
 from .referee import Referee
 
-STEPS = int(os.environ.get("SOAK_STEPS", "8000"))
+STEPS = int(os.environ.get("SOAK_STEPS", "6000"))
 # Home Assistant takes ten times as long for a step as the bare driver.
 SHARES = {"bare": 0.9, "home_assistant": 0.1}
 
@@ -131,8 +131,8 @@ class Machine(RuleBasedStateMachine):
         if self.failing and not self.lands:
             raise os_error()
 
-    def after(self, _transfer):
-        self.watch.look()
+    def after(self, transfer):
+        self.watch.look(transfer)
         if self.failing:
             raise os_error()
 

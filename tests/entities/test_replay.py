@@ -47,7 +47,7 @@ async def test_it_is_bounded_and_replays_after_many_wraps(rig, chip):
 
     board.adapter.before = board.adapter.after = fail_at_times
     while len(board.adapter.log) < 7000:
-        for _ in range(40):
+        for _ in range(120):
             await board.on(FIRST_LIGHT[chip][0], brightness=dice.randrange(1, 256))
             if dice.random() < 0.03:
                 board.chip.reset()
