@@ -166,6 +166,10 @@ class Choice(NamedTuple):
         effect = "off" if self.patterned else self.effect
         return self._fade_to(self._replace(on=False, effect=effect), now, seconds)
 
+    def turn_off_if_lit(self, now, seconds):
+        """What a power cut has darkened is not lit again just to fade out."""
+        return [*self.turn_off(now, seconds), *self.turn_off(now, (0, 0))]
+
     def set_auto(self, now, seconds, *, auto):
         if auto == (self.effect == "auto"):
             return [self]

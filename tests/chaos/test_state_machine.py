@@ -228,7 +228,8 @@ class Machine(RuleBasedStateMachine):
         elif "flash" in data:
             change = partial(Choice.blink, seconds=1 if data["flash"] == "short" else 5)
         elif action == "turn_off":
-            change = partial(Choice.turn_off, seconds=seconds)
+            turn_off = Choice.turn_off if self.calm else Choice.turn_off_if_lit
+            change = partial(turn_off, seconds=seconds)
         else:
             turn_on = Choice.turn_on if data else Choice.turn_on_bare
             change = partial(turn_on, seconds=seconds, **given)
