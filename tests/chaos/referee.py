@@ -77,7 +77,11 @@ class Referee:
     def room_zones(self):
         """Return the zones that the room sensor's reading allows."""
         lux, shown = self._host.lux, self.shown
-        if lux is None or "illuminance_entity" not in self._host.design.answers:
+        # Until a start has succeeded, the boundaries may be those of another sensor.
+        in_room = (
+            self._host.driver and "illuminance_entity" in self._host.design.answers
+        )
+        if lux is None or not in_room:
             return set(ZONES)
         begins = {n: shown[f"zone_boundary_{n}"] for n in ZONES[1:]}
         ends = [at - shown[f"zone_hysteresis_{n}"] for n, at in begins.items()]
