@@ -118,3 +118,22 @@ def test_a_crash_anywhere_in_the_self_test_is_no_power_cut():
         machine.host.advance(1)
         assert machine.chip.currents() == before, good
     assert good > 20
+
+
+@pytest.mark.parametrize("chip", CHIPS)
+def test_a_power_cut_in_the_middle_of_a_readback_restores_the_light(chip):
+    for transfers in count():
+        machine = machine_with(chip)
+        machine.light(0, "turn_on", brightness=200)
+        machine.host.advance(2)
+        before = machine.chip.currents(), machine.chip.voltages()
+        machine.break_the_bus(good=0, bad=10**9, lands=False)
+        machine.host.advance(6)
+        machine.break_the_bus(good=0, bad=0, lands=False)
+        machine.reset_chip(transfers=transfers)
+        machine.host.driver.poll()
+        if machine.reset_in is not None:
+            break
+        machine.host.advance(11)
+        assert (machine.chip.currents(), machine.chip.voltages()) == before, transfers
+    assert transfers > 3

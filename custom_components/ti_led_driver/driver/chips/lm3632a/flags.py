@@ -69,10 +69,12 @@ class Flags(Part):
         # After a failed write, a cleared bit may be ours: only a flag says otherwise.
         # At the start, it may be a command that was never saved.
         certain = not (readback.at_start or reg.ENABLE in readback.uncertain)
+        # A reset in the middle of the readback shows in the enables' own register.
+        reset = readback.was_reset or reg.STRINGS.get(self._registers.held) is None
         for bit, light in self.lights.items():
             was_on = light.state.on if readback.at_start else bit.value(readback.before)
             cleared = was_on and not bit.value(self._registers.held)
-            by_chip = not readback.was_reset and (certain or self.fresh & _CAUSES[bit])
+            by_chip = not reset and (certain or self.fresh & _CAUSES[bit])
             if "tsd" in self.fresh or (cleared and by_chip):
                 light.shut_down()
         if "tsd" in self.fresh:
