@@ -303,7 +303,10 @@ class Referee:
         lead = self._lag + 0.6 * (self._host.design.chip == "lm3528")
         now = now._replace(time=(since, until or now.time[1]), lag=lead)
         for name, sink in self._sinks[key].items():
-            highs = (choice.milliamps(sink, now)[1] for choice in choices)
+            highs = [choice.milliamps(sink, now)[1] for choice in choices]
+            if name.startswith("bled") and any(highs):
+                # Before a new curve, the LM3632A's code 1 is left for half a ms.
+                highs.append(sink.steps[2])
             self._ceilings[name] = max(self._ceilings[name], *highs)
 
     def _forget(self, time):
