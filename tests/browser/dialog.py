@@ -1,8 +1,9 @@
 """The dialog of set-up, Reconfigure and Configure."""
 
+from contextlib import suppress
 import re
 
-from playwright.sync_api import expect
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError, expect
 
 
 class Dialog:
@@ -40,9 +41,17 @@ class Dialog:
 
     def pick_entity(self, label, name):
         field = self.root.locator("ha-selector-entity").filter(has_text=label).first
-        field.locator("ha-entity-picker").last.click()
-        self.screen.page.locator("ha-picker-combo-box").get_by_text(name).click()
-        expect(self.screen.page.locator("ha-picker-combo-box")).to_be_hidden()
+        choices = self.screen.page.locator("ha-picker-combo-box")
+        chosen = field.locator("ha-picker-field").get_by_text(name).first
+        for _ in range(3):  # on a busy machine the list can close with nothing chosen
+            if not choices.is_visible():
+                field.locator("ha-entity-picker").last.click()
+            with suppress(PlaywrightTimeoutError):
+                choices.get_by_text(name).click(timeout=15_000)
+                chosen.wait_for(timeout=15_000)
+                break
+        expect(chosen).to_be_visible()
+        expect(choices).to_be_hidden()
 
     def pick(self, label):
         self.root.get_by_role("radio", name=label).click()

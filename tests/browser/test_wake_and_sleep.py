@@ -39,7 +39,7 @@ def test_it_is_set_up_under_configure(screen):
         dialog.check(f"wake-and-sleep-{width}")
     dialog.pick_entity("Motion sensors", "Hall motion")
     dialog.submit()
-    dialog.root.get_by_role("button", name="Finish").click()
+    dialog.finish()
 
     page.set_viewport_size({"width": 1440, "height": 900})
     screen.open(f"/config/devices/device/{device_of(screen, 'LM3535')['id']}")
