@@ -1,7 +1,5 @@
 """For each command and for set-up: trouble at every single transfer in turn."""
 
-from functools import partial
-
 import pytest
 
 from custom_components.ti_led_driver.driver import Command, Control, OneOf, Span
@@ -57,13 +55,8 @@ class Trouble:
             raise os_error()
 
 
-def positions(kind, host, run):
-    """Run something with no trouble, and return the transfers to strike at."""
-    transfers = []
-    host.adapter.before = transfers.append
-    assert run() is not False
-    host.adapter.before = lambda _: None
-    assert transfers
+def positions(kind, host, transfers):
+    """Return where to strike, among the transfers of a run with no trouble."""
     lands = kind in FAILURES and FAILURES[kind][1]
     # A read that clears no flag fails in the same way, whether it lands or not.
     return [
@@ -165,8 +158,11 @@ def test_every_command(chip, lit, kind):
     untouched.advance(6)
     before = shown(untouched), outputs(untouched)
     for name, command in commands(design).items():
-        reference = prepared(design, lit=lit)
-        strikes = positions(kind, reference, partial(command, reference))
+        reference, transfers = prepared(design, lit=lit), []
+        reference.adapter.before = transfers.append
+        assert command(reference), name
+        assert transfers, f"{name} made no transfer"
+        strikes = positions(kind, reference, transfers)
         reference.advance(6)
         after = shown(reference), outputs(reference)
 
@@ -229,8 +225,11 @@ def test_set_up(chip, history, kind):
         host.advance(11)
         return shown(host), outputs(host)
 
-    reference = stopped()
-    strikes = positions(kind, reference, reference.start)
+    reference, transfers = stopped(), []
+    reference.adapter.before = transfers.append
+    reference.start()
+    assert len(transfers) > 5
+    strikes = positions(kind, reference, transfers)
     expected = outcome(reference)
     for position in strikes:
         host = stopped()

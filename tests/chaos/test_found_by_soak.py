@@ -7,7 +7,6 @@ import pytest
 
 from tests.rig import CHIPS
 
-from .boards import DESIGNS
 from .hosts import BareHost
 from .test_state_machine import Machine
 
@@ -53,7 +52,7 @@ def test_a_fade_that_is_cut_short_glides_to_the_zones_level(chip, crash):
 @pytest.mark.parametrize("action", ["turn_on", "turn_off"])
 @pytest.mark.parametrize("chip", CHIPS)
 def test_auto_brightness_with_no_transition_ends_a_fade_at_once(chip, action):
-    machine = machine_with(chip, 0 if "light_sensor" in DESIGNS[chip][0].answers else 2)
+    machine = machine_with(chip, 0 if chip in WITH_A_SENSOR else 2)
     machine.light_the_room(lux=300)
     machine.light(0, "turn_on", effect="auto")
     machine.heal_and_compare()
